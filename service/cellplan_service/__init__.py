@@ -1,0 +1,1 @@
+"""The cellplan gRPC service."""

@@ -1,0 +1,34 @@
+"""The arrays that every method searches over."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cellplan_solver.arrays import Flags, Floats, Indices, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """Who interferes with whom: cell i's neighbours, ascending, are `neighbours[starts[i]:starts[i + 1]]`."""
+
+    starts: Ints
+    neighbours: Indices
+
+    def of(self, cell: int) -> Indices:
+        return self.neighbours[self.starts[cell] : self.starts[cell + 1]]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Problem:
+    """A method answers with `held[cell, k]`, which says whether the cell holds `channels[k]`."""
+
+    channels: Ints  # ascending
+    graph: Graph
+    cost: Floats  # [cell, count]: erlangs lost with that many channels
+    minimum: Ints  # [cell]: the fewest channels that it may hold
+
+    def lost(self, held: Flags) -> float:
+        return float(self.cost[np.arange(len(held)), held.sum(axis=1)].sum())
+
+    def short_cells(self, held: Flags) -> Ints:
+        return np.flatnonzero(held.sum(axis=1) < self.minimum)

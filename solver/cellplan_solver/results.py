@@ -1,0 +1,83 @@
+"""What a solve reports while it runs and when it ends. Enum members carry the API's names."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from cellplan_solver.arrays import Floats, Ints
+from cellplan_solver.options import Method
+
+
+class Phase(Enum):
+    COMPILING = auto()
+    PREPARING = auto()
+    PATTERNS = auto()
+    ANNEALING = auto()
+    VALIDATING = auto()
+
+
+class Outcome(Enum):
+    OPTIMAL = auto()
+    FEASIBLE = auto()
+    INFEASIBLE = auto()
+    NONE_FOUND = auto()
+
+
+class StopReason(Enum):
+    COMPLETED = auto()
+    TIME_LIMIT = auto()
+    ITERATION_LIMIT = auto()
+    STALLED = auto()
+    CANCELLED = auto()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    phase: Phase
+    elapsed: float = 0.0
+    fraction_done: float = 0.0
+    temperature: float | None = None
+    best_blocking: float | None = None
+    lower_bound: float = 0.0
+    iterations: int = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Effort:
+    elapsed: float
+    threads: int
+    iterations: int
+    accepted_moves: int
+
+
+@dataclass(frozen=True, eq=False)
+class Assignment:
+    """Channel numbers for each cell: cell i holds `channels[starts[i]:starts[i + 1]]`."""
+
+    starts: Ints
+    channels: Ints
+
+    def of(self, cell: int) -> Ints:
+        return self.channels[self.starts[cell] : self.starts[cell + 1]]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result:
+    outcome: Outcome
+    method: Method
+    seed: int
+    stop_reason: StopReason
+    effort: Effort
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Plan(Result):
+    assignment: Assignment
+    cell_blocking: Floats
+    blocking: float
+    lower_bound: float
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class NoPlan(Result):
+    explanation: str
+    cells: tuple[int, ...]  # indices of the cells that clash or were left short
