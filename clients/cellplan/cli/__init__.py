@@ -1,0 +1,5 @@
+"""The `cellplan` command."""
+
+from cellplan.cli.app import main
+
+__all__ = ["main"]
