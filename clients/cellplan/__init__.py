@@ -1,1 +1,55 @@
+"""The Python client of cellplan, which decides which radio channels each cell of a mobile network gets.
+
+The API's messages are in `cellplan.v1`.
+"""
+
+from typing import TYPE_CHECKING
+
+from cellplan.errors import (
+    CellplanError,
+    DeadlineExceededError,
+    FieldFault,
+    FileError,
+    FileFault,
+    InvalidArgumentError,
+    NoPlanError,
+    ResourceExhaustedError,
+    ServiceError,
+    UnavailableError,
+)
+from cellplan.lazy import lazy_attributes
+
 __version__ = "0.1.0"
+
+__all__ = [
+    "AsyncClient",
+    "CellplanError",
+    "Client",
+    "DeadlineExceededError",
+    "FieldFault",
+    "FileError",
+    "FileFault",
+    "InvalidArgumentError",
+    "NoPlanError",
+    "ResourceExhaustedError",
+    "ServiceError",
+    "UnavailableError",
+    "read_network",
+    "write_plan",
+]
+
+if TYPE_CHECKING:
+    from cellplan.async_client import AsyncClient
+    from cellplan.client import Client
+    from cellplan.files.networks import read_network
+    from cellplan.files.plans import write_plan
+else:
+    __getattr__ = lazy_attributes(
+        __name__,
+        {
+            "async_client": ["AsyncClient"],
+            "client": ["Client"],
+            "files.networks": ["read_network"],
+            "files.plans": ["write_plan"],
+        },
+    )

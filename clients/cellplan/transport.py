@@ -1,7 +1,23 @@
 """Settings on which a client and a server must agree."""
 
+import re
+
 MAX_MESSAGE_BYTES = 128 * 1024 * 1024
 """The largest request or response."""
 
 KEEPALIVE_SECONDS = 30
 """The time between a client's pings during a call. A server must permit pings this often."""
+
+_LOOPBACK = re.compile(r"(localhost|127(\.\d+){3}|\[::1\])(:\d+)?")
+
+
+def client_channel_options(address: str) -> list[tuple[str, int]]:
+    """Return the gRPC options of a channel to `address`."""
+    return [
+        ("grpc.max_send_message_length", MAX_MESSAGE_BYTES),
+        ("grpc.max_receive_message_length", MAX_MESSAGE_BYTES),
+        ("grpc.keepalive_time_ms", KEEPALIVE_SECONDS * 1000),
+        ("grpc.http2.max_pings_without_data", 0),
+        # gRPC would send even a loopback call to the proxy in `https_proxy`, for which loopback is another machine.
+        ("grpc.enable_http_proxy", int(not _LOOPBACK.fullmatch(address))),
+    ]

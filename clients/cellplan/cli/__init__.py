@@ -1,5 +1,17 @@
-"""The `cellplan` command."""
+"""The `cellplan` command.
 
-from cellplan.cli.app import main
+`--help` loads every command's module, so those import gRPC, protobuf and Rich only inside functions.
+"""
 
-__all__ = ["main"]
+import sys
+
+from cellplan.cli.exit_codes import ExitCode
+
+
+def main() -> None:
+    try:
+        from cellplan.cli.app import build_app  # Inside the block, so that an early Ctrl-C is quiet too.
+
+        build_app()(prog_name="cellplan")
+    except KeyboardInterrupt:
+        sys.exit(ExitCode.INTERRUPTED)

@@ -6,17 +6,16 @@ from typing import Annotated
 import typer
 
 import cellplan
+from cellplan.cli.option_groups import with_option_groups
+from cellplan.cli.solve import solve
 
 COMMAND_ENTRY_POINTS = "cellplan.commands"
-
-
-def main() -> None:
-    build_app()(prog_name="cellplan")
 
 
 def build_app() -> typer.Typer:
     app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
     app.callback()(_root)
+    app.command()(with_option_groups(solve))
     for entry_point in metadata.entry_points(group=COMMAND_ENTRY_POINTS):
         app.command(entry_point.name)(entry_point.load())
     return app

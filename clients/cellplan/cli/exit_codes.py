@@ -1,0 +1,10 @@
+"""What the exit status of a client command means."""
+
+from enum import IntEnum
+
+
+class ExitCode(IntEnum):
+    NO_PLAN = 1
+    BAD_INPUT = 2
+    SERVER_FAILED = 3
+    INTERRUPTED = 130

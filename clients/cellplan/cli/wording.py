@@ -1,0 +1,19 @@
+"""How figures, enums and users' own text are shown on a terminal."""
+
+import unicodedata
+
+# Controls, invisible formatting such as a change of direction, line breaks, and bytes that were not text.
+_UNSAFE_CATEGORIES = {"Cc", "Cf", "Cs", "Zl", "Zp"}
+
+
+def printable(text: str) -> str:
+    """Spell out the characters that a terminal would act on or hide."""
+    return "".join(ascii(c)[1:-1] if unicodedata.category(c) in _UNSAFE_CATEGORIES else c for c in text)
+
+
+def percent(fraction: float) -> str:
+    return f"{fraction:.4%}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,99 @@
+"""The exceptions that the client raises."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from pathlib import Path
+
+    import grpc
+
+    from cellplan.v1 import NoPlan
+
+
+class CellplanError(Exception):
+    """The base of this package's exceptions."""
+
+
+class FieldFault(NamedTuple):
+    """What is wrong with one field of a request, whose path is such as `network.cells[3].erlangs`."""
+
+    field: str
+    description: str
+
+
+class ServiceError(CellplanError):
+    """A call failed. `reason` and `metadata` are the server's `ErrorInfo`, and are empty if it sent none."""
+
+    def __init__(
+        self,
+        status: grpc.StatusCode,
+        message: str,
+        reason: str = "",
+        faults: Sequence[FieldFault] = (),
+        metadata: Mapping[str, str] | None = None,
+    ) -> None:
+        super().__init__(status, message)
+        self.status = status
+        self.message = message
+        self.reason = reason
+        self.faults = tuple(faults)
+        self.metadata = dict(metadata or {})
+
+    def __str__(self) -> str:
+        untold = [f"{field}: {description}" for field, description in self.faults if field not in self.message]
+        return "\n".join([f"{self.status.name}: {self.message}", *untold])
+
+
+class InvalidArgumentError(ServiceError):
+    """The request is wrong. `faults` says where."""
+
+
+class ResourceExhaustedError(ServiceError):
+    """The request is past a limit, which `faults` locates, or every solver is busy."""
+
+
+class UnavailableError(ServiceError):
+    """The server cannot be reached or is shutting down. Trying again may work."""
+
+
+class DeadlineExceededError(ServiceError):
+    """The call's `timeout` passed before it ended."""
+
+
+class NoPlanError(CellplanError):
+    """The search ended without a plan. `no_plan` is the server's whole answer."""
+
+    def __init__(self, no_plan: NoPlan) -> None:
+        super().__init__(no_plan)
+        self.no_plan = no_plan
+
+    def __str__(self) -> str:
+        return self.no_plan.explanation
+
+
+class FileFault(NamedTuple):
+    """What is wrong with a file, and where. Rows count from 1, as in a spreadsheet."""
+
+    path: Path
+    description: str
+    row: int | None = None
+    column: str | None = None
+
+    def __str__(self) -> str:
+        row = f", row {self.row}" if self.row else ""
+        column = f", column {self.column}" if self.column else ""
+        return f"{self.path}{row}{column}: {self.description}"
+
+
+class FileError(CellplanError):
+    """A file cannot be read or written."""
+
+    def __init__(self, *faults: FileFault) -> None:
+        super().__init__(*faults)
+        self.faults = faults
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.faults))

@@ -1,0 +1,57 @@
+"""The two ends of a Solve call, which the blocking and the asynchronous client share."""
+
+from datetime import timedelta
+from typing import TypedDict, Unpack
+
+import grpc
+
+from cellplan.errors import NoPlanError, ServiceError
+from cellplan.v1 import Method, Network, PaperOptions, Plan, Progress, SolveOptions, SolveRequest, SolveResponse
+
+METHODS = {name.removeprefix("METHOD_").lower(): number for name, number in Method.items() if number}
+
+
+class SolveKeywords(TypedDict, total=False):
+    """The fields of `SolveOptions`, as keyword arguments. None leaves a field unset."""
+
+    method: str | Method.ValueType | None
+    time_limit: float | timedelta | None
+    iteration_limit: int | None
+    seed: int | None
+    threads: int | None
+    paper: PaperOptions | None
+
+
+def solve_request(network: Network, options: SolveOptions | None, **keywords: Unpack[SolveKeywords]) -> SolveRequest:
+    """Build a request in which each keyword replaces that field of `options`."""
+    fields: dict[str, object] = {field.name: value for field, value in options.ListFields()} if options else {}
+    fields |= {name: value for name, value in keywords.items() if value is not None}
+    if isinstance(method := fields.get("method"), str):
+        if method not in METHODS:
+            raise ValueError(f"the method must be one of {', '.join(METHODS)}, not {method!r}")
+        fields["method"] = METHODS[method]
+    if isinstance(seconds := fields.get("time_limit"), int | float):
+        try:
+            fields["time_limit"] = timedelta(seconds=seconds)
+        except (OverflowError, ValueError):
+            raise ValueError(f"the time limit cannot be {seconds} seconds") from None
+    return SolveRequest(network=network, options=SolveOptions(**fields))  # type: ignore[arg-type]
+
+
+def event_of(response: SolveResponse) -> Progress | Plan | None:
+    """Return the event in a response, or None for a kind that only a newer client knows."""
+    match response.WhichOneof("event"):
+        case "progress":
+            return response.progress
+        case "plan":
+            return response.plan
+        case "no_plan":
+            raise NoPlanError(response.no_plan)
+    return None
+
+
+def required(plan: Plan | None) -> Plan:
+    """Return the plan with which a stream ended."""
+    if plan is None:
+        raise ServiceError(grpc.StatusCode.INTERNAL, "the server ended the call without a result")
+    return plan

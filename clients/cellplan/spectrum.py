@@ -1,0 +1,35 @@
+"""The short notation for a set of channel numbers."""
+
+import re
+from collections.abc import Iterable
+
+HIGHEST_CHANNEL = 1_000_000_000
+# Far above any server's limit. It keeps a mistyped range from filling the client's memory.
+MOST_CHANNELS = 1_000_000
+
+_RANGE = re.compile(r"\s*([0-9]{1,18})\s*(?:-\s*([0-9]{1,18})\s*)?")
+
+
+def channel_numbers(spectrum: int | str | Iterable[int]) -> list[int]:
+    """Expand a count (70 is 1 to 70) or ranges (`"16-35,68-90"`). Other iterables are the numbers themselves."""
+    if not isinstance(spectrum, int | str):
+        return list(spectrum)
+    text = str(spectrum).strip()
+    if text.isdigit() and not text.strip("0"):
+        raise ValueError("at least one channel is needed")
+    ranges = [_range(part) for part in (f"1-{text}" if text.isdigit() else text).split(",")]
+    if sum(map(len, ranges)) > MOST_CHANNELS:
+        raise ValueError(f"that is past the limit of {MOST_CHANNELS:,} channels")
+    return sorted({channel for channels in ranges for channel in channels})
+
+
+def _range(text: str) -> range:
+    match = _RANGE.fullmatch(text)
+    if not match:
+        raise ValueError(f"cannot read {text!r}: give a count, such as 70, or ranges, such as 16-35,68-90")
+    first, last = int(match[1]), int(match[2] or match[1])
+    if first > last:
+        raise ValueError(f"the range {first}-{last} runs backwards")
+    if last > HIGHEST_CHANNEL:
+        raise ValueError(f"{last} is past the limit of {HIGHEST_CHANNEL:,} on channel numbers")
+    return range(first, last + 1)

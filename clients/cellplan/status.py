@@ -1,0 +1,48 @@
+"""From gRPC's statuses to the client's exceptions."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import cast
+
+import grpc
+from google.rpc.error_details_pb2 import BadRequest, ErrorInfo
+from grpc_status import rpc_status
+
+from cellplan.errors import (
+    DeadlineExceededError,
+    FieldFault,
+    InvalidArgumentError,
+    ResourceExhaustedError,
+    ServiceError,
+    UnavailableError,
+)
+
+_ERROR_TYPES: dict[grpc.StatusCode, type[ServiceError]] = {
+    grpc.StatusCode.DEADLINE_EXCEEDED: DeadlineExceededError,
+    grpc.StatusCode.INVALID_ARGUMENT: InvalidArgumentError,
+    grpc.StatusCode.RESOURCE_EXHAUSTED: ResourceExhaustedError,
+    grpc.StatusCode.UNAVAILABLE: UnavailableError,
+}
+
+
+@contextmanager
+def typed_errors() -> Iterator[None]:
+    """Raise a failed call, blocking or asynchronous, as the `ServiceError` for its status."""
+    try:
+        yield
+    except grpc.RpcError as error:
+        raise _service_error(cast(grpc.Call, error)) from None
+
+
+def _service_error(call: grpc.Call) -> ServiceError:
+    info, bad_request = ErrorInfo(), BadRequest()
+    try:
+        status = rpc_status.from_call(call)
+    except ValueError:  # A proxy rewrote the status, so the details describe another one.
+        status = None
+    for detail in status.details if status else ():
+        for message in (info, bad_request):
+            detail.Unpack(message)  # Leaves a message of another type as it is.
+    faults = [FieldFault(violation.field, violation.description) for violation in bad_request.field_violations]
+    error_type = _ERROR_TYPES.get(call.code(), ServiceError)
+    return error_type(call.code(), call.details() or "", info.reason, faults, info.metadata)
