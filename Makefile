@@ -1,0 +1,48 @@
+# Every target first sets up what it needs in .venv. Only Python 3.11 or later is required.
+
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: help demo test lint format stubs clean
+
+help: ## List the targets
+	@sed -n 's/^\([a-z]*\):.*## /\1:/p' Makefile | awk -F: '{ printf "make %-8s%s\n", $$1, $$2 }'
+
+demo: $(VENV)/.installed ## Solve the paper's 49 cells through a private gRPC server
+	CELLPLAN_SERVER= $(BIN)/cellplan solve examples/hex49-uniform.csv --channels 70 --cluster-size 7 --time-limit 5
+
+test: $(VENV)/.installed-dev ## Run the tests
+	$(BIN)/python -m pytest $(PYTEST_OPTIONS)
+
+lint: $(VENV)/.installed-dev ## Check style, types, stubs, protos and imports
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/python tools/generate_stubs.py --check
+	$(BIN)/buf lint
+	$(BIN)/lint-imports
+
+format: $(VENV)/.installed-dev ## Format the code
+	$(BIN)/ruff check --fix-only .
+	$(BIN)/ruff format .
+
+stubs: $(VENV)/.installed-dev ## Generate the Python stubs from the protos
+	$(BIN)/python tools/generate_stubs.py
+
+clean: ## Remove .venv and the tools' caches
+	rm -rf .venv .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache build dist
+
+# pip is the last thing that venv writes, so a failed attempt is made again.
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.version_info < (3, 11) and sys.exit("Python 3.11 or later is needed. Name one, as in: make demo PYTHON=python3.12")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml | $(BIN)/pip
+	$(PIP) --editable .
+	@touch $@
+
+$(VENV)/.installed-dev: pyproject.toml | $(BIN)/pip
+	$(PIP) --editable '.[dev]'
+	@touch $@ $(VENV)/.installed
