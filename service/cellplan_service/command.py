@@ -1,0 +1,51 @@
+"""`cellplan serve`. The command line imports this file to print its help, so the server loads only when it runs."""
+
+from typing import Annotated, Any
+
+import typer
+
+
+def _flag(text: str, default: str, metavar: str = "N", panel: str | None = None) -> Any:
+    return typer.Option(help=text, show_default=default, metavar=metavar, rich_help_panel=panel)
+
+
+def _limit(text: str, default: str) -> Any:
+    return _flag(text, default, panel="Limits")
+
+
+def serve(
+    listen: Annotated[
+        str | None, _flag("The gRPC address. Port 0 picks a free one.", "127.0.0.1:50051", "HOST:PORT")
+    ] = None,
+    metrics_listen: Annotated[
+        str | None, _flag("The address of /metrics, or 'off'.", "127.0.0.1:9464", "HOST:PORT")
+    ] = None,
+    solver_slots: Annotated[int | None, _flag("Solves that may run at once.", "2")] = None,
+    solver_threads: Annotated[int | None, _flag("The most threads for one solve.", "the cores allowed")] = None,
+    drain_seconds: Annotated[float | None, _flag("How long running solves may delay a shutdown.", "5")] = None,
+    max_cells: Annotated[int | None, _limit("Cells in a network.", "100000")] = None,
+    max_channels: Annotated[int | None, _limit("Channels in the spectrum.", "4096")] = None,
+    max_interfering_pairs: Annotated[int | None, _limit("Pairs of cells that interfere.", "20000000")] = None,
+    max_cell_channels: Annotated[int | None, _limit("Cells times channels.", "50000000")] = None,
+    max_solve_seconds: Annotated[float | None, _limit("The length of a solve.", "86400")] = None,
+    max_message_bytes: Annotated[int | None, _limit("The size of a request.", "134217728")] = None,
+) -> None:
+    """Run the gRPC service.
+
+    Each option is also a variable: --solver-slots is CELLPLAN_SOLVER_SLOTS.
+    """
+    flags = dict(locals())
+
+    import asyncio
+    import logging
+
+    from cellplan_service.errors import StartupError
+    from cellplan_service.server import serve_until_signalled
+    from cellplan_service.settings import load_settings
+
+    logging.basicConfig(level=logging.INFO, format="%(asctime)s %(levelname)s %(message)s")
+    try:
+        asyncio.run(serve_until_signalled(load_settings(**flags)))
+    except StartupError as error:
+        typer.echo(f"Error: {error}", err=True)
+        raise typer.Exit(1) from None

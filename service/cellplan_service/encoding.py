@@ -1,0 +1,63 @@
+"""From the solver's reports to messages. The solver's enum members carry the API's names, without their prefixes."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+
+from google.protobuf.duration_pb2 import Duration
+
+from cellplan.v1 import options_pb2, plan_pb2, progress_pb2
+from cellplan.v1.allocation_service_pb2 import SolveResponse
+from cellplan_solver.results import NoPlan, Plan, Progress, Result
+
+
+def encode_progress(progress: Progress | None) -> progress_pb2.Progress:
+    """None is a solve that waits for a worker."""
+    if progress is None:
+        return progress_pb2.Progress(phase=progress_pb2.PHASE_QUEUED, elapsed=Duration())
+    return progress_pb2.Progress(
+        phase=progress_pb2.Phase.Value(f"PHASE_{progress.phase.name}"),
+        elapsed=_duration(progress.elapsed),
+        fraction_done=progress.fraction_done,
+        temperature=progress.temperature,
+        best_blocking=progress.best_blocking,
+        lower_bound=progress.lower_bound,
+        iterations=progress.iterations,
+    )
+
+
+def encode_result(result: Plan | NoPlan, ids: Sequence[str]) -> SolveResponse:
+    """This takes a while for a large plan, so keep it off the event loop."""
+    response = SolveResponse()
+    if isinstance(result, Plan):
+        _fill_plan(response.plan, result, ids)
+    else:
+        _fill_result(response.no_plan, result)
+        response.no_plan.explanation = result.explanation
+        response.no_plan.cell_ids.extend(ids[cell] for cell in result.cells)
+    return response
+
+
+def _fill_plan(message: plan_pb2.Plan, plan: Plan, ids: Sequence[str]) -> None:
+    _fill_result(message, plan)
+    message.blocking = plan.blocking
+    message.lower_bound = plan.lower_bound
+    message.channels_in_use = len(plan.assignment.channels)
+    for cell, (name, blocking) in enumerate(zip(ids, plan.cell_blocking.tolist(), strict=True)):
+        message.cells.add(id=name, channels=plan.assignment.of(cell).tolist(), blocking=blocking)
+
+
+def _fill_result(message: plan_pb2.Plan | plan_pb2.NoPlan, result: Result) -> None:
+    message.outcome = plan_pb2.Outcome.Value(f"OUTCOME_{result.outcome.name}")
+    message.method = options_pb2.Method.Value(f"METHOD_{result.method.name}")
+    message.seed = result.seed
+    message.stop_reason = plan_pb2.StopReason.Value(f"STOP_REASON_{result.stop_reason.name}")
+    message.effort.elapsed.CopyFrom(_duration(result.effort.elapsed))
+    message.effort.threads = result.effort.threads
+    message.effort.iterations = result.effort.iterations
+    message.effort.accepted_moves = result.effort.accepted_moves
+
+
+def _duration(seconds: float) -> Duration:
+    duration = Duration()
+    duration.FromTimedelta(timedelta(seconds=seconds))
+    return duration

@@ -1,0 +1,65 @@
+"""One solve, as those who wait for it see it."""
+
+import asyncio
+import time
+from collections.abc import AsyncIterator
+from contextlib import suppress
+from dataclasses import replace
+
+from cellplan_service.protocol import Task
+from cellplan_solver.results import NoPlan, Phase, Plan, Progress
+
+LEAST_INTERVAL = 0.11  # at most ten events in any second, with room for jitter
+HEARTBEAT_INTERVAL = 2.0  # proxies drop idle streams
+
+
+class Job:
+    """Keeps only the newest progress, so that any number of readers go at their own pace and none slows the solve."""
+
+    def __init__(self, task: Task) -> None:
+        self.task = task
+        self.created = time.monotonic()
+        self.ended = asyncio.Event()
+        self._outcome: Plan | NoPlan | Exception | None = None
+        self._progress: Progress | None = None
+        self._reported = self.created
+        self._changed = asyncio.Event()
+
+    def report(self, progress: Progress | None) -> None:
+        self._progress, self._reported = progress, time.monotonic()
+        self._changed.set()
+        self._changed = asyncio.Event()
+
+    def end(self, outcome: Plan | NoPlan | Exception | None) -> None:
+        """Settle the job, unless it is settled already. None abandons it."""
+        if not self.ended.is_set():
+            self._outcome = outcome
+            self.ended.set()
+            self._changed.set()
+
+    async def progress(self) -> AsyncIterator[Progress | None]:
+        """The state now, and then at a steady pace until the job ends. None means that it waits for a worker."""
+        elapsed = 0.0
+        while not self.ended.is_set():
+            changed, progress = self._changed, self._progress
+            if progress is not None and progress.phase is not Phase.COMPILING:
+                # The clock runs on while the solver is silent.
+                elapsed = max(elapsed, progress.elapsed + time.monotonic() - self._reported)
+                progress = replace(progress, elapsed=elapsed)
+            yield progress
+            await _wait(self.ended, LEAST_INTERVAL)
+            await _wait(changed, HEARTBEAT_INTERVAL - LEAST_INTERVAL)
+
+    async def result(self) -> Plan | NoPlan:
+        await self.ended.wait()
+        if self._outcome is None:
+            raise asyncio.CancelledError
+        if isinstance(self._outcome, Exception):
+            raise self._outcome
+        return self._outcome
+
+
+async def _wait(event: asyncio.Event, seconds: float) -> None:
+    with suppress(TimeoutError):
+        async with asyncio.timeout(seconds):
+            await event.wait()

@@ -1,0 +1,93 @@
+"""A solver process, as the server drives it."""
+
+import asyncio
+import pickle
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager
+
+from cellplan_service.errors import WorkerDiedError
+from cellplan_service.jobs import Job
+from cellplan_service.launching import Child
+from cellplan_service.protocol import LENGTH, Answer, Message, Signal, Task, frame
+from cellplan_solver.results import Phase, Progress
+
+STOP_GRACE = 0.5  # seconds for which a solver that was asked to stop may go on
+
+
+class SolverProcess:
+    def __init__(self, pid: int, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        self.pid = pid
+        self._reader = reader
+        self._writer = writer
+        self._on_progress: Callable[[Progress], None] = _ignore
+        self._replies: asyncio.Queue[Signal | Answer] = asyncio.Queue()
+
+    async def warmed_up(self, on_compile: Callable[[], None]) -> None:
+        self._on_progress = lambda _: on_compile()
+        await self._replies.get()
+
+    async def solve(self, job: Job) -> Answer:
+        """Run the job. If it ends first, ask the solver to stop, and raise `TimeoutError` unless it soon does."""
+
+        async def stop_when_ended() -> None:
+            await job.ended.wait()
+            self._writer.write(frame(Signal.STOP))
+            patience.reschedule(asyncio.get_running_loop().time() + STOP_GRACE)
+
+        job.report(Progress(phase=Phase.PREPARING, elapsed=job.task.spent))
+        self._on_progress = job.report
+        self._writer.write(frame(job.task))
+        async with asyncio.timeout(None) as patience:
+            stopper = asyncio.create_task(stop_when_ended())
+            try:
+                answer = await self._replies.get()
+            finally:
+                stopper.cancel()
+                self._on_progress = _ignore
+        assert not isinstance(answer, Signal)
+        return answer
+
+    async def listen(self) -> None:
+        """Take each message as it comes, so that the worker never waits for us. Raises when the worker dies."""
+        try:
+            while True:
+                self._deliver(await self._receive())
+        except (asyncio.IncompleteReadError, ConnectionError):
+            raise WorkerDiedError from None
+
+    async def _receive(self) -> Message:
+        (length,) = LENGTH.unpack(await self._reader.readexactly(LENGTH.size))
+        message: Message = pickle.loads(await self._reader.readexactly(length))
+        return message
+
+    def _deliver(self, message: Message) -> None:
+        assert not isinstance(message, Task)
+        if isinstance(message, Progress):
+            self._on_progress(message)
+        else:
+            self._replies.put_nowait(message)
+
+
+@asynccontextmanager
+async def attached(child: Child) -> AsyncIterator[SolverProcess]:
+    """Drive a worker. Its death interrupts the block, in an exception group; leaving the block kills it."""
+    writer = None
+    try:
+        reader, writer = await asyncio.open_connection(sock=child.connection)
+        process = SolverProcess(child.process.pid, reader, writer)
+        async with asyncio.TaskGroup() as group:
+            listener = group.create_task(process.listen())
+            yield process
+            listener.cancel()
+    finally:
+        child.process.kill()
+        if writer is not None:
+            writer.transport.abort()
+        assert child.process.stdin is not None
+        child.process.stdin.close()
+        while child.process.poll() is None:
+            await asyncio.sleep(0.002)
+
+
+def _ignore(progress: Progress) -> None:
+    pass

@@ -1,0 +1,42 @@
+"""What the server and a worker say to each other: pickles, each after its length, on a socket that only they hold.
+
+The worker sends `Signal.READY` once. Then it answers each `Task` with any `Progress`, and one `Answer`.
+"""
+
+import pickle
+import struct
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from cellplan_service.errors import SolverError
+from cellplan_solver.errors import InputError
+from cellplan_solver.limits import Limits
+from cellplan_solver.network import Network
+from cellplan_solver.options import SolveOptions
+from cellplan_solver.results import NoPlan, Plan, Progress
+
+LENGTH = struct.Struct("!Q")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Task:
+    """Checked input for one solve."""
+
+    network: Network
+    options: SolveOptions
+    limits: Limits
+    spent: float = 0.0  # seconds of the time limit that went on converting and checking
+
+
+class Signal(Enum):
+    READY = auto()  # from the worker: it is warm
+    STOP = auto()  # to the worker: end the latest task, if it is still running
+
+
+Answer = Plan | NoPlan | InputError | SolverError
+Message = Task | Signal | Progress | Answer
+
+
+def frame(message: Message) -> bytes:
+    body = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
+    return LENGTH.pack(len(body)) + body

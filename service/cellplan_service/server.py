@@ -1,0 +1,97 @@
+"""Putting the server together, and taking it down in order."""
+
+import asyncio
+import logging
+import signal
+from collections.abc import AsyncIterator, Callable
+from contextlib import AsyncExitStack, asynccontextmanager
+from functools import partial
+
+import grpc
+from grpc_health.v1 import health, health_pb2, health_pb2_grpc
+from grpc_reflection.v1alpha import reflection
+
+from cellplan.v1 import allocation_service_pb2, allocation_service_pb2_grpc
+from cellplan_service.addresses import Address
+from cellplan_service.errors import StartupError
+from cellplan_service.interceptors import OutcomeInterceptor
+from cellplan_service.launching import Child, launch_worker
+from cellplan_service.metrics import Metrics
+from cellplan_service.pool import SolverPool
+from cellplan_service.servicer import AllocationServicer
+from cellplan_service.settings import OFF, Settings
+from cellplan_solver.options import Method
+
+SERVICE = allocation_service_pb2.DESCRIPTOR.services_by_name["AllocationService"]
+KEEPALIVE_SECONDS = 30  # how often clients ping, and how often we do
+FAREWELL_SECONDS = 1.0  # for calls to send their last message, once the pool has closed
+
+log = logging.getLogger(__name__)
+
+
+async def serve_until_signalled(settings: Settings) -> None:
+    stop = asyncio.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        asyncio.get_running_loop().add_signal_handler(number, stop.set)
+    async with running(settings, partial(launch_worker, Method.AUTO.name)):
+        await stop.wait()
+        log.info("Shutting down")
+
+
+@asynccontextmanager
+async def running(
+    settings: Settings, launch: Callable[[], Child], socket_path: str | None = None
+) -> AsyncIterator[str]:
+    """Serve on `settings.listen`, or else on a Unix socket, and yield the gRPC address."""
+    metrics = Metrics()
+    pool = SolverPool(settings.solver_slots, launch, metrics)
+    server = grpc.aio.server(interceptors=[OutcomeInterceptor(SERVICE, metrics)], options=transport_options(settings))
+    checker = health.aio.HealthServicer()
+    allocation_service_pb2_grpc.add_AllocationServiceServicer_to_server(AllocationServicer(settings, pool), server)
+    health_pb2_grpc.add_HealthServicer_to_server(checker, server)
+    reflection.enable_server_reflection([SERVICE.full_name, health.SERVICE_NAME, reflection.SERVICE_NAME], server)
+    await checker.set(SERVICE.full_name, health_pb2.HealthCheckResponse.SERVING)
+
+    async with AsyncExitStack() as stack:
+        if settings.metrics_listen != OFF:
+            exposed = stack.enter_context(metrics.exposed(Address.parse(settings.metrics_listen)))
+            log.info("Serving metrics on http://%s/metrics", exposed)
+        address = _bind_unix(server, socket_path) if socket_path else _bind_tcp(server, Address.parse(settings.listen))
+        await server.start()
+        stack.push_async_callback(server.stop, FAREWELL_SECONDS)
+        pool.start()
+        stack.push_async_callback(pool.close, settings.drain_seconds)
+        stack.push_async_callback(checker.enter_graceful_shutdown)
+        log.info("Serving gRPC on %s", address)
+        log.info("Solver slots: %d; threads for each: %d", settings.solver_slots, settings.solver_threads)
+        yield address
+
+
+def transport_options(settings: Settings) -> list[tuple[str, int]]:
+    return [
+        ("grpc.so_reuseport", 0),  # or a second server would silently take half of the calls
+        ("grpc.max_receive_message_length", settings.max_message_bytes),
+        # Our pings find a caller that vanished without closing its connection, and so free its slot.
+        ("grpc.keepalive_time_ms", KEEPALIVE_SECONDS * 1000),
+        ("grpc.keepalive_timeout_ms", 20_000),
+        ("grpc.keepalive_permit_without_calls", 1),
+        ("grpc.http2.max_pings_without_data", 0),
+        ("grpc.http2.min_ping_interval_without_data_ms", KEEPALIVE_SECONDS * 1000 // 3),
+    ]
+
+
+def _bind(server: grpc.aio.Server, target: str) -> int:
+    try:
+        return server.add_insecure_port(target)
+    except RuntimeError as error:
+        raise StartupError(f"cannot listen on {target}") from error
+
+
+def _bind_tcp(server: grpc.aio.Server, address: Address) -> str:
+    address.check_free("--listen")
+    return str(address._replace(port=_bind(server, str(address))))
+
+
+def _bind_unix(server: grpc.aio.Server, path: str) -> str:
+    _bind(server, target := f"unix:{path}")
+    return target

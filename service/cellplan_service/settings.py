@@ -1,0 +1,55 @@
+"""The server's settings: a flag beats a `CELLPLAN_*` variable, which beats the default."""
+
+from dataclasses import fields
+from typing import Annotated, Any
+
+from pydantic import Field, PositiveInt, ValidationError, field_validator
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from cellplan_service.addresses import Address
+from cellplan_service.cores import allowed_cores
+from cellplan_service.errors import StartupError
+from cellplan_solver.limits import Limits
+
+OFF = "off"
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="CELLPLAN_", env_ignore_empty=True, frozen=True, allow_inf_nan=False)
+
+    listen: str = "127.0.0.1:50051"
+    metrics_listen: str = "127.0.0.1:9464"
+    solver_slots: PositiveInt = 2
+    solver_threads: PositiveInt = Field(default_factory=lambda: allowed_cores())
+    drain_seconds: Annotated[float, Field(ge=0)] = 5
+
+    max_cells: PositiveInt = Limits.max_cells
+    max_channels: PositiveInt = Limits.max_channels
+    max_interfering_pairs: PositiveInt = Limits.max_interfering_pairs
+    max_cell_channels: PositiveInt = Limits.max_cell_channels
+    max_solve_seconds: Annotated[float, Field(gt=0)] = Limits.max_solve_seconds
+    max_message_bytes: Annotated[int, Field(gt=0, lt=2**31)] = 128 * 2**20
+
+    @field_validator("listen")
+    @classmethod
+    def _address(cls, text: str) -> str:
+        return str(Address.parse(text))
+
+    @field_validator("metrics_listen")
+    @classmethod
+    def _address_or_off(cls, text: str) -> str:
+        return text if text == OFF else str(Address.parse(text))
+
+    @property
+    def limits(self) -> Limits:
+        return Limits(**{limit.name: getattr(self, limit.name) for limit in fields(Limits)})
+
+
+def load_settings(**flags: Any) -> Settings:
+    """Read the settings. A flag that is None was not given."""
+    try:
+        return Settings(**{name: value for name, value in flags.items() if value is not None})
+    except ValidationError as error:
+        problems = [(str(fault["loc"][0]), fault["msg"].removeprefix("Value error, ")) for fault in error.errors()]
+        lines = [f"--{name.replace('_', '-')} or CELLPLAN_{name.upper()}: {problem}" for name, problem in problems]
+        raise StartupError("\n".join(lines)) from None

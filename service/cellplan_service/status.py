@@ -1,0 +1,57 @@
+"""From exceptions to gRPC statuses, as in AIP-193."""
+
+import grpc
+from google.rpc import code_pb2, error_details_pb2, status_pb2
+from grpc_status import rpc_status
+
+from cellplan_service.errors import NoWorkersError, PoolFullError, ShuttingDownError, WorkerDiedError
+from cellplan_solver.errors import InputError, LimitError
+
+DOMAIN = "cellplan"
+
+# Clients drop trailers past 8 KiB. The message travels twice: percent-encoded, and in base64 with the details.
+MESSAGE_BYTES = 600
+FAULT_BYTES = 300
+BAD_REQUEST_BYTES = 3000
+
+FORESEEN = (
+    (LimitError, code_pb2.RESOURCE_EXHAUSTED, "LIMIT_EXCEEDED"),
+    (InputError, code_pb2.INVALID_ARGUMENT, "INVALID_INPUT"),
+    (PoolFullError, code_pb2.RESOURCE_EXHAUSTED, "SOLVER_POOL_FULL"),
+    (ShuttingDownError, code_pb2.UNAVAILABLE, "SHUTTING_DOWN"),
+    (NoWorkersError, code_pb2.UNAVAILABLE, "SOLVER_UNAVAILABLE"),
+    (WorkerDiedError, code_pb2.INTERNAL, "SOLVER_DIED"),
+)
+
+
+def status_of(error: Exception) -> grpc.Status:
+    """What the caller is told. The text of an unforeseen error stays in the server."""
+    code, reason, message = next(
+        ((code, reason, str(error)) for kind, code, reason in FORESEEN if isinstance(error, kind)),
+        (code_pb2.INTERNAL, "INTERNAL_ERROR", "the server failed; its log says why"),
+    )
+    status = status_pb2.Status(code=code, message=_printable(message, MESSAGE_BYTES))
+    status.details.add().Pack(error_details_pb2.ErrorInfo(reason=reason, domain=DOMAIN))
+    if isinstance(error, InputError):
+        status.details.add().Pack(_bad_request(error))
+    result: grpc.Status = rpc_status.to_status(status)
+    return result
+
+
+def _bad_request(error: InputError) -> error_details_pb2.BadRequest:
+    details = error_details_pb2.BadRequest()
+    for field, description in error.faults:
+        details.field_violations.add(
+            field=_printable(field, FAULT_BYTES), description=_printable(description, FAULT_BYTES)
+        )
+        if details.ByteSize() > BAD_REQUEST_BYTES:
+            del details.field_violations[-1]
+            break
+    return details
+
+
+def _printable(text: str, most_bytes: int) -> str:
+    """Escape control characters, which could forge a log line or drive a terminal, and cut the text to size."""
+    escaped = "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text[: most_bytes + 1])
+    encoded = escaped.encode()
+    return escaped if len(encoded) <= most_bytes else encoded[: most_bytes - 3].decode(errors="ignore") + "..."

@@ -1,0 +1,104 @@
+"""Real `cellplan serve` processes for tests."""
+
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+import urllib.request
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeVar
+
+from prometheus_client.parser import text_string_to_metric_families
+
+T = TypeVar("T")
+
+SERVE = [str(Path(sys.executable).with_name("cellplan")), "serve"]
+PATIENCE = 120.0  # seconds; enough for a first compilation on a busy machine
+
+
+def wait_for(condition: Callable[[], T | None], seconds: float = PATIENCE) -> T:
+    """Poll until the condition gives something true, and return that."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"the condition did not hold within {seconds} s"
+        time.sleep(0.02)
+    return value
+
+
+def is_running(pid: int) -> bool:
+    state = subprocess.run(["ps", "-o", "stat=", "-p", str(pid)], capture_output=True, text=True).stdout.strip()
+    return bool(state) and not state.startswith("Z")
+
+
+def children_of(pid: int) -> list[int]:
+    table = subprocess.run(["ps", "-A", "-o", "pid=,ppid="], capture_output=True, text=True, check=True).stdout
+    return [int(child) for child, parent in map(str.split, table.splitlines()) if int(parent) == pid]
+
+
+@dataclass
+class Server:
+    process: subprocess.Popen[bytes]
+    log_path: Path
+    address: str = ""  # HOST:PORT
+    metrics_address: str = ""  # HOST:PORT, or empty if metrics are off
+
+    @property
+    def log(self) -> str:
+        return self.log_path.read_text()
+
+    def workers(self) -> list[int]:
+        return children_of(self.process.pid)
+
+    def metrics_text(self) -> str:
+        opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        with opener.open(f"http://{self.metrics_address}/metrics", timeout=PATIENCE) as response:
+            return response.read().decode()
+
+    def metric(self, name: str, **labels: str) -> float:
+        """The sum of the samples with this name and at least these labels."""
+        return sum(
+            sample.value
+            for family in text_string_to_metric_families(self.metrics_text())
+            for sample in family.samples
+            if sample.name == name and labels.items() <= sample.labels.items()
+        )
+
+    def wait_until_idle(self) -> None:
+        """Wait until every worker is warm and none has a solve."""
+        wait_for(
+            lambda: (
+                self.metric("cellplan_rpc_requests_in_flight") == self.metric("cellplan_solver_slots_busy") == 0
+                and self.metric("cellplan_solver_workers_ready") == self.metric("cellplan_solver_slots")
+            )
+        )
+
+
+@contextmanager
+def running_server(*options: str, env: Mapping[str, str] | None = None) -> Iterator[Server]:
+    """Start a server on free loopback ports. Its workers may still be starting when this yields."""
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith("CELLPLAN_")}
+    ports = {"CELLPLAN_LISTEN": "127.0.0.1:0", "CELLPLAN_METRICS_LISTEN": "127.0.0.1:0"}
+    with tempfile.NamedTemporaryFile(suffix=".log") as log:
+        process = subprocess.Popen(
+            [*SERVE, *options], stdout=log, stderr=log, env={**inherited, **ports, **(env or {})}, process_group=0
+        )
+        server = Server(process, Path(log.name))
+        try:
+            wait_for(lambda: "Serving gRPC on" in server.log or process.poll() is not None)
+            address = re.search(r"Serving gRPC on (\S+)", server.log)
+            assert address, server.log
+            metrics = re.search(r"Serving metrics on http://(\S+)/metrics", server.log)
+            server.address, server.metrics_address = address[1], metrics[1] if metrics else ""
+            yield server
+        finally:
+            process.terminate()
+            try:
+                process.wait(30)
+            finally:
+                process.kill()
+                process.wait()
