@@ -1,8 +1,9 @@
 """The arrays that every method searches over."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import sparse
 
 from cellplan_solver.arrays import Flags, Floats, Indices, Ints
 
@@ -16,6 +17,17 @@ class Graph:
 
     def of(self, cell: int) -> Indices:
         return self.neighbours[self.starts[cell] : self.starts[cell + 1]]
+
+    def matrix(self) -> sparse.csr_array:
+        size = len(self.starts) - 1
+        ones = np.ones(len(self.neighbours), np.int8)
+        return sparse.csr_array((ones, self.neighbours, self.starts.astype(np.int32)), shape=(size, size))
+
+    def subset(self, cells: Ints) -> "Graph":
+        """The graph among some cells, numbered in the order given."""
+        matrix = self.matrix()[cells][:, cells]
+        matrix.sort_indices()
+        return Graph(matrix.indptr.astype(np.int64), matrix.indices.astype(np.int32, copy=False))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -32,3 +44,6 @@ class Problem:
 
     def short_cells(self, held: Flags) -> Ints:
         return np.flatnonzero(held.sum(axis=1) < self.minimum)
+
+    def subset(self, cells: Ints) -> "Problem":
+        return replace(self, graph=self.graph.subset(cells), cost=self.cost[cells], minimum=self.minimum[cells])

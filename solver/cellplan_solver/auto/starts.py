@@ -1,0 +1,42 @@
+"""First plans, built from co-channel patterns."""
+
+from collections.abc import Callable
+from itertools import pairwise
+
+import numpy as np
+
+from cellplan_solver.arrays import Indices
+from cellplan_solver.auto.arena import Arena
+from cellplan_solver.kernels.bits import Words
+from cellplan_solver.kernels.construction import fill
+
+MOST_PATTERNS = 32  # more channels than this share patterns, which bounds the time for a start
+
+
+def priced_patterns(arena: Arena, hurry: Callable[[], bool]) -> Words:
+    """Meet the minimums, then grow a pattern for each channel from the cells that would gain most by it."""
+    terrain, cells = arena.terrain, np.arange(arena.size)
+    held, count = np.zeros_like(terrain.allowed), np.zeros(arena.size, np.int32)
+    degree = np.diff(terrain.starts)
+    fill(terrain, held, count, terrain.minimum, _descending(degree), 0, terrain.channels)
+
+    everything = np.full(arena.size, terrain.channels, np.int32)
+    edges = np.linspace(terrain.channels, 0, min(terrain.channels, MOST_PATTERNS) + 1).astype(int).tolist()
+    for last, first in pairwise(edges):
+        if hurry():
+            _share_out(arena, held, count)
+            break
+        gain = terrain.marginal[cells, count + 1]
+        fill(terrain, held, count, everything, _descending(gain / np.sqrt(degree + 1)), first, last)
+    return held
+
+
+def _share_out(arena: Arena, held: Words, count: Indices) -> None:
+    """In one pass, give each cell about its share of what it and its neighbours could hold."""
+    terrain = arena.terrain
+    share = np.ceil(2 * terrain.channels / (np.diff(terrain.starts) + 2)).astype(np.int32)
+    fill(terrain, held, count, share, np.arange(arena.size, dtype=np.int32), 0, terrain.channels)
+
+
+def _descending(values: np.ndarray) -> Indices:
+    return np.argsort(-values, kind="stable").astype(np.int32)

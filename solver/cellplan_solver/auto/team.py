@@ -1,0 +1,69 @@
+"""Threads that anneal together, an epoch at a time.
+
+An epoch's length is counted in work, never read from a clock, so the result does not depend on timing.
+"""
+
+from concurrent.futures import Executor
+from itertools import count, product
+
+import numpy as np
+
+from cellplan_solver.arrays import Flags
+from cellplan_solver.auto.arena import Arena
+from cellplan_solver.auto.incumbent import counts_of
+from cellplan_solver.auto.regions import Cutter
+from cellplan_solver.kernels.annealing import Climate, anneal
+from cellplan_solver.kernels.bits import Words
+from cellplan_solver.kernels.board import Board, Layout, empty_board
+
+# In the kernel's units of work, about 4 ns each.
+LEAST_EPOCH_WORK = 1_500_000
+MOST_EPOCH_WORK = 12_000_000
+EPOCH_WORK_PER_CELL = 500  # a few sweeps, so that loading a region is a small part of the epoch
+
+FIRST_PENALTY = 20.0  # relative to the worth of a channel nearby
+LEAST_WORTH = 1e-12
+
+
+class Team:
+    """A large network is cut into regions, one for each thread. A small one is annealed in several copies."""
+
+    def __init__(self, arena: Arena, executor: Executor, rng: np.random.Generator) -> None:
+        self._arena, self._executor, self._rng = arena, executor, rng
+        self._boards: list[Board] = []
+        self._cutter: Cutter | None = None
+        self.layouts: list[Layout] = []
+
+    def begin(self, held: Words, active: Flags) -> None:
+        """Start a round from a plan. Only the active cells will change."""
+        marginal, cells, counts = self._arena.terrain.marginal, np.arange(len(held)), counts_of(held)
+        worth = (marginal[cells, counts] + marginal[cells, counts + 1]) / 2
+        price = self.layouts[0].price if self.layouts else worth
+        heat = self._arena.local_mean(price) + LEAST_WORTH
+        penalty = np.maximum(FIRST_PENALTY * heat, self.layouts[0].penalty if self.layouts else 0)
+        self.layouts = [Layout(held.copy(), *(each.astype(np.float32) for each in (price, penalty, heat)))]
+        if self._cutter is None or not np.array_equal(active, self._cutter.active):
+            self._cutter = Cutter(self._arena, active, self._rng)
+
+    def epoch(self, climate: Climate, threads: int, iterations: int) -> tuple[int, int]:
+        """Anneal for some milliseconds, or until the iterations are spent. Returns the moves proposed and made."""
+        assert self._cutter is not None
+        regions = self._cutter.next_cut(threads)
+        copies = max(1, threads // len(regions))
+        del self.layouts[copies:]
+        while len(self.layouts) < copies:
+            self.layouts.append(Layout(*(part.copy() for part in self.layouts[0])))
+        while len(self._boards) < copies * len(regions):
+            self._boards.append(empty_board(self._arena.terrain))
+
+        cells = sum(len(region.cells) for region in regions) // len(regions)
+        work = min(max(EPOCH_WORK_PER_CELL * cells, LEAST_EPOCH_WORK), MOST_EPOCH_WORK)
+        size = copies * len(regions)
+        seeds = self._rng.integers(1, 2**64, size, dtype=np.uint64)
+        jobs = [
+            (self._arena.terrain, self._boards[k], layout, region, climate, work, (iterations + k) // size, seeds[k])
+            for k, (layout, region) in zip(count(), product(self.layouts, regions))
+        ]
+        others = [self._executor.submit(anneal, *job) for job in jobs[1:]]
+        proposed, made = zip(anneal(*jobs[0]), *(other.result() for other in others), strict=True)
+        return sum(proposed), sum(made)

@@ -1,0 +1,80 @@
+"""Sets as 64-bit words, and random numbers.
+
+Indices go through `at`, which makes them unsigned: Numba then leaves out its test for a negative index.
+"""
+
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+from numpy.typing import NDArray
+
+from cellplan_solver.arrays import Flags
+from cellplan_solver.kernels.compiled import inlined
+
+Words = NDArray[np.uint64]
+Word = Any  # a 64-bit unsigned machine integer; NumPy's scalar types say little about what Numba does with one
+
+at: Any = np.uint64
+NONE: Word = np.uint64(0)
+ONE: Word = np.uint64(1)
+
+
+def pack(flags: Flags) -> Words:
+    """Rows of flags as rows of words, padded to whole blocks of two words."""
+    words = np.zeros((len(flags), 2 * -(-flags.shape[1] // 128)), np.uint64)
+    packed = np.packbits(flags, axis=1, bitorder="little")
+    words.view(np.uint8)[:, : packed.shape[1]] = packed
+    return words
+
+
+def unpack(words: Words, width: int) -> Flags:
+    return np.unpackbits(words.view(np.uint8), axis=1, count=width, bitorder="little").view(np.bool_)
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def count_bits(typing_context: Any, word: Any) -> Any:
+    return types.int64(types.uint64), lambda context, builder, signature, args: builder.ctpop(args[0])
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def lowest_bit(typing_context: Any, word: Any) -> Any:
+    return types.int64(types.uint64), lambda context, builder, signature, args: builder.cttz(args[0], ir.IntType(1)(0))
+
+
+@inlined
+def bit(index: int) -> Word:
+    """The mask of an index within its word."""
+    return ONE << at(index & 63)
+
+
+@inlined
+def next_random(state: Word) -> Word:
+    """Marsaglia's xorshift generator. The state is the random number, and is never zero."""
+    state ^= state << at(13)
+    state ^= state >> at(7)
+    return state ^ (state << at(17))
+
+
+@inlined
+def below(count: int, random: Word) -> int:
+    """A number from 0 to count - 1, from the low 16 bits of `random`."""
+    return np.int64(((random & at(0xFFFF)) * at(count)) >> at(16))  # type: ignore[return-value]
+
+
+@inlined
+def random_member(low: Word, high: Word, random: Word) -> int:
+    """A uniform choice among the bits of a two-word set, by halving, so that there is no branch to mispredict."""
+    in_low = count_bits(low)
+    rank = below(in_low + count_bits(high), random)
+    word, index, rank = (high, 64, rank - in_low) if rank >= in_low else (low, 0, rank)
+    for step in range(6):
+        width = 32 >> step
+        lower = count_bits(word & ((ONE << at(width)) - ONE))
+        upper = -np.int64(rank >= lower)
+        rank -= lower & upper
+        word >>= at(width & upper)
+        index += width & upper  # type: ignore[assignment]
+    return index

@@ -1,0 +1,88 @@
+"""The annealer's state, and the smallest changes to it."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cellplan_solver.arrays import Indices, Ints
+from cellplan_solver.kernels.bits import Words, at, bit
+from cellplan_solver.kernels.compiled import inlined
+
+Singles = NDArray[np.float32]
+
+GROUP = 3  # word lists are padded to a multiple of this, so that the loop over one nearly always runs once
+UNAFFORDABLE = np.float32(1e30)
+
+
+class Terrain(NamedTuple):
+    """What never changes during a search. Cells that interfere have nearby numbers."""
+
+    channels: int
+    starts: Ints  # cell i's neighbours are neighbours[starts[i]:starts[i + 1]]
+    neighbours: Indices
+    word_starts: Ints  # the same neighbours as bits: cell j is bit j % 64 of the mask whose index is j // 64
+    word_index: Indices
+    word_mask: Words
+    allowed: Words  # [cell, word]
+    minimum: Indices
+    marginal: Singles  # [cell, m]: the erlangs that the m-th channel saves
+
+
+class Layout(NamedTuple):
+    """One annealing run's plan and what it has learned. Each thread writes back only its own region."""
+
+    held: Words  # [cell, word]; no two neighbours share a channel, but a cell may be short of its minimum
+    price: Singles  # [cell]: a slow average of what a channel is worth there
+    penalty: Singles  # [cell]: the cost of each channel that it is short of
+    heat: Singles  # [cell]: its temperature, relative to the schedule's
+
+
+class Board(NamedTuple):
+    """One thread's working copy of a layout. It is right for the thread's cells and their neighbours."""
+
+    held: Words
+    holders: Words  # [cell // 64, channel]: the transpose of `held`
+    movable: Words  # [cell // 64]: the cells that this thread may change
+    count: Indices
+    price: Singles
+    penalty: Singles
+    gain: Singles  # [cell]: the fall in cost from one channel more
+    loss: Singles  # [cell]: the rise in cost from one channel less; unaffordable unless the cell is movable
+    queue_word: Ints  # scratch: sets of cells, one word each
+    queue_bits: Words
+
+
+def empty_board(terrain: Terrain) -> Board:
+    cells = len(terrain.minimum)
+    words = -(-cells // 64)
+    room = 128 + 2 * int(np.diff(terrain.word_starts).max())
+    return Board(
+        held=np.zeros_like(terrain.allowed),
+        holders=np.zeros((words, terrain.channels), np.uint64),
+        movable=np.zeros(words, np.uint64),
+        count=np.zeros(cells, np.int32),
+        price=np.zeros(cells, np.float32),
+        penalty=np.zeros(cells, np.float32),
+        gain=np.zeros(cells, np.float32),
+        loss=np.zeros(cells, np.float32),
+        queue_word=np.zeros(room, np.int64),
+        queue_bits=np.zeros(room, np.uint64),
+    )
+
+
+@inlined
+def toggle(held: Words, cell: int, channel: int) -> None:
+    held[at(cell), at(channel >> 6)] ^= bit(channel)
+
+
+@inlined
+def revalue(terrain: Terrain, board: Board, cell: int, blend: np.float32) -> None:
+    """Set a cell's gain and loss from its count. `blend` is the share of them that comes from its price."""
+    i = at(cell)
+    count, minimum = board.count[i], terrain.minimum[i]
+    own, priced, nothing = np.float32(1) - blend, blend * board.price[i], np.float32(0)
+    board.loss[i] = own * terrain.marginal[i, at(count)] + priced + (board.penalty[i] if count <= minimum else nothing)
+    board.gain[i] = (
+        own * terrain.marginal[i, at(count + 1)] + priced + (board.penalty[i] if count < minimum else nothing)
+    )

@@ -1,0 +1,76 @@
+"""The annealer's two moves. Neither ever leaves two neighbours on one channel."""
+
+import numpy as np
+
+from cellplan_solver.kernels.bits import NONE, ONE, at, bit, count_bits, lowest_bit
+from cellplan_solver.kernels.board import GROUP, Board, Terrain, revalue, toggle
+from cellplan_solver.kernels.compiled import inlined
+
+LONGEST_CHAIN = 20
+
+
+@inlined
+def seize(terrain: Terrain, board: Board, cell: int, channel: int, blend: np.float32) -> None:
+    """Give a channel to a cell, and take it from the neighbours that hold it."""
+    for entry in range(terrain.word_starts[at(cell)], terrain.word_starts[at(cell + 1)]):
+        word = terrain.word_index[at(entry)]
+        evicted = board.holders[at(word), at(channel)] & terrain.word_mask[at(entry)]
+        board.holders[at(word), at(channel)] ^= evicted
+        while evicted:
+            other = 64 * word + lowest_bit(evicted)
+            evicted &= evicted - ONE
+            toggle(board.held, other, channel)
+            board.count[at(other)] -= 1
+            revalue(terrain, board, other, blend)
+    toggle(board.held, cell, channel)
+    board.holders[at(cell >> 6), at(channel)] ^= bit(cell)
+    board.count[at(cell)] += 1
+    revalue(terrain, board, cell, blend)
+
+
+@inlined
+def kempe_swap(terrain: Terrain, board: Board, cell: int, old: int, new: int) -> tuple[bool, int]:
+    """Move a cell from `old` to `new`, and exchange the two channels along the chain of holders that this displaces.
+
+    No count changes, so the move is free; it opens gaps for later moves. It is given up if the chain grows long or
+    reaches a cell that may not move. Returns whether it was made, and the number of cells that it met.
+    """
+    holders, queue_word, queue_bits = board.holders, board.queue_word, board.queue_bits
+    # A queue entry is a set of cells within one word, and the channel that they move to: 2 * word + (1 if `old`).
+    # Cells are swapped in `holders` as they are queued, which also keeps them from being found again.
+    holders[at(cell >> 6), at(old)] ^= bit(cell)
+    holders[at(cell >> 6), at(new)] ^= bit(cell)
+    queue_word[0], queue_bits[0] = 2 * (cell >> 6), bit(cell)
+    head, tail, size, pending, stuck = 0, 1, 1, bit(cell), NONE
+    while head < tail and size <= LONGEST_CHAIN and not stuck:
+        member, back = 64 * (queue_word[at(head)] >> 1) + lowest_bit(pending), queue_word[at(head)] & 1
+        taken, freed = (old, new) if back else (new, old)
+        entry, last = terrain.word_starts[at(member)], terrain.word_starts[at(member + 1)]
+        while entry < last:
+            for k in range(GROUP):
+                word = terrain.word_index[at(entry + k)]
+                displaced = holders[at(word), at(taken)] & terrain.word_mask[at(entry + k)]
+                holders[at(word), at(taken)] ^= displaced
+                holders[at(word), at(freed)] ^= displaced
+                queue_word[at(tail)], queue_bits[at(tail)] = 2 * word + 1 - back, displaced
+                tail += displaced != NONE
+                size += count_bits(displaced)
+                stuck |= displaced & ~board.movable[at(word)]
+            entry += GROUP
+        pending &= pending - ONE
+        head += pending == NONE
+        pending = pending if pending else queue_bits[at(head)]
+
+    made = head == tail
+    for k in range(tail):
+        word, members = queue_word[at(k)] >> 1, queue_bits[at(k)]
+        if made:
+            while members:
+                member = 64 * word + lowest_bit(members)
+                members &= members - ONE
+                toggle(board.held, member, old)
+                toggle(board.held, member, new)
+        else:
+            holders[at(word), at(old)] ^= members
+            holders[at(word), at(new)] ^= members
+    return made, size
