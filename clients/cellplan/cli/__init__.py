@@ -3,12 +3,15 @@
 `--help` loads every command's module, so those import gRPC, protobuf and Rich only inside functions.
 """
 
+import io
 import sys
 
 from cellplan.cli.exit_codes import ExitCode
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # An id may hold letters that the terminal lacks.
     try:
         from cellplan.cli.app import build_app  # Inside the block, so that an early Ctrl-C is quiet too.
 

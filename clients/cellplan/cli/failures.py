@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 _MOST_CELLS_NAMED = 20
 _CELL_FIELD = re.compile(r"network\.cells\[(\d+)\]\.?(.*)")
-_CELL_MENTION = re.compile(r"\b(?:network\.)?cells\[(\d+)\]")
+_CELL_MENTION = re.compile(r"\b(?:network\.)?cells\[(\d+)\](?:\.\w+)*")
 # Any other field has an option of its own name.
 _OPTIONS_BY_FIELD = {
     "network.reuse": "--cluster-size or --reuse-distance",
@@ -40,18 +40,19 @@ def reported_failures(cell_file: "CellFile | None" = None) -> Iterator[None]:
     try:
         yield
     except FileError as error:
-        _fail(ExitCode.BAD_INPUT, *map(str, error.faults))
+        fail(ExitCode.BAD_INPUT, *map(str, error.faults))
     except NoPlanError as error:
-        _fail(ExitCode.NO_PLAN, *_no_plan_lines(error))
+        fail(ExitCode.NO_PLAN, *_no_plan_lines(error))
     except UnavailableError as error:
-        _fail(ExitCode.SERVER_FAILED, f"the server is not available: {error.message}")
+        fail(ExitCode.SERVER_FAILED, f"the server is not available: {error.message}")
     except ServiceError as error:
         if isinstance(error, InvalidArgumentError | ResourceExhaustedError) and error.faults:
-            _fail(ExitCode.BAD_INPUT, *(_locate(fault, cell_file) for fault in error.faults))
-        _fail(ExitCode.BAD_INPUT if isinstance(error, InvalidArgumentError) else ExitCode.SERVER_FAILED, str(error))
+            fail(ExitCode.BAD_INPUT, *(_locate(fault, cell_file) for fault in error.faults))
+        code = ExitCode.BAD_INPUT if isinstance(error, InvalidArgumentError) else ExitCode.SERVER_FAILED
+        fail(code, *str(error).splitlines())
 
 
-def _fail(code: ExitCode, *lines: str) -> NoReturn:
+def fail(code: ExitCode, *lines: str) -> NoReturn:
     for line in lines:
         typer.echo(f"Error: {printable(line)}", err=True)
     raise typer.Exit(code)
@@ -60,7 +61,7 @@ def _fail(code: ExitCode, *lines: str) -> NoReturn:
 def _no_plan_lines(error: NoPlanError) -> Iterator[str]:
     from cellplan.v1 import Outcome
 
-    verdict = "no plan exists" if error.no_plan.outcome == Outcome.OUTCOME_INFEASIBLE else "no plan was found"
+    verdict = "proved impossible" if error.no_plan.outcome == Outcome.OUTCOME_INFEASIBLE else "the search gave up"
     yield f"{verdict}: {error}"
     if ids := error.no_plan.cell_ids:
         rest = f" and {len(ids) - _MOST_CELLS_NAMED:,} more" if len(ids) > _MOST_CELLS_NAMED else ""

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cellplan.cli.numeric_options import seconds_option, whole_number_option
+from cellplan.cli.wording import printable
 from cellplan.spectrum import channel_numbers
 
 if TYPE_CHECKING:
@@ -47,6 +48,8 @@ class NetworkOptions:
         from cellplan.files.networks import build_network
 
         cell_file = read_cells(cells, self.holding_time)
+        if cell_file.unused_headers:
+            typer.echo(f"Columns not used: {printable(', '.join(cell_file.unused_headers))}", err=True)
         network = build_network(
             cell_file, channels=self.channels, cluster_size=self.cluster_size, reuse_distance=self.reuse_distance
         )

@@ -17,7 +17,7 @@ def _procedure_letters(text: str) -> str:
     letters = re.sub(r"[,\s]", "", text).upper()
     if not re.fullmatch("[ABC]+", letters):
         raise typer.BadParameter(f"{text!r} is not a choice from A, B and C, such as A,C")
-    return letters
+    return "".join(dict.fromkeys(letters))
 
 
 @dataclass(frozen=True, kw_only=True)

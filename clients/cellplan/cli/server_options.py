@@ -1,12 +1,15 @@
 """The options that say which server a command talks to."""
 
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from importlib import metadata
 from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+from cellplan.cli.exit_codes import ExitCode
+from cellplan.cli.failures import fail
 
 if TYPE_CHECKING:
     from cellplan.client import Client
@@ -27,15 +30,19 @@ class ServerOptions:
 
     @contextmanager
     def connect(self) -> Iterator["Client"]:
-        with nullcontext(self.server) if self.server else _private_server() as address:
+        with ExitStack() as stack:
+            address = self.server or _start_private_server(stack)
             from cellplan.client import Client  # Only now, so that a private server warms up meanwhile.
 
-            with Client(address) as client:
-                yield client
+            yield stack.enter_context(Client(address))
 
 
-def _private_server() -> AbstractContextManager[str]:
+def _start_private_server(stack: ExitStack) -> str:
+    """The entry point is a context manager that gives an address, or raises RuntimeError or OSError."""
     for entry_point in metadata.entry_points(group=SERVER_ENTRY_POINTS, name="private"):
-        server: AbstractContextManager[str] = entry_point.load()()
-        return server
+        try:
+            address: str = stack.enter_context(entry_point.load()())
+        except (RuntimeError, OSError) as error:
+            fail(ExitCode.SERVER_FAILED, *f"cannot start a private server: {error}".splitlines())
+        return address
     raise typer.BadParameter("only the client is installed, so give --server ADDRESS or set CELLPLAN_SERVER")

@@ -1,6 +1,7 @@
 """Tables of cells."""
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,6 +20,7 @@ _POSITIONS: dict[str, dict[str, Callable[[str], float]]] = {
 }
 # To ignore one of these would give a plan that breaks the planner's rule.
 _UNSUPPORTED_RULES = ("site", "min_channels", "max_channels", "forbidden", "locked")
+_TOTAL = re.compile(r"(grand|sub)?[ -]?(totals?|sum):?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ class CellFile:
     cells: list[Cell]
     rows: list[int]
     headers_by_field: dict[str, str]
+    unused_headers: list[str]
 
 
 def read_cells(path: Path, holding_time: float | None = None) -> CellFile:
@@ -40,7 +43,7 @@ def read_cells(path: Path, holding_time: float | None = None) -> CellFile:
     kind = _position_kind(table)
     axes = _POSITIONS[kind]
     traffic, erlangs_per_unit = _traffic_column(table, holding_time)
-    records = table.read({"id": str, **axes, traffic: number})
+    records = table.read({"id": _cell_id, **axes, traffic: number})
     if not records:
         raise FileError(FileFault(path, "there are no cells below the header", table.header_row))
 
@@ -50,7 +53,16 @@ def read_cells(path: Path, holding_time: float | None = None) -> CellFile:
         cells.append(Cell(id=record["id"], erlangs=record[traffic] * erlangs_per_unit, **position))
     columns = {"id": "id", "erlangs": traffic} | {f"{kind}.{axis}": axis for axis in axes}
     headers = {field: table.header(column) for field, column in columns.items()}
-    return CellFile(path, cells, [row for row, _ in table.rows], headers)
+    unused = [header for header in table.headers if header and header not in headers.values()]
+    return CellFile(path, cells, [row for row, _ in table.rows], headers, unused)
+
+
+def _cell_id(text: str) -> str:
+    if not text:
+        raise ValueError("the value is missing")
+    if _TOTAL.fullmatch(text):
+        raise ValueError(f"{text!r} looks like a row of totals; remove the row, or rename it if it is a cell")
+    return text
 
 
 def _refuse_unsupported_rules(table: Table) -> None:

@@ -16,7 +16,7 @@ from cellplan.v1 import Plan
 
 # A spreadsheet runs text that begins with one of these, unless an apostrophe comes first. The apostrophe
 # is among them so that removing one always gives the id back.
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n", "'")
+_FORMULA_STARTS = ("=", "+", "-", "@", " ", "\t", "\r", "\n", "'")
 
 
 def write_plan(plan: Plan, path: str | os.PathLike[str]) -> None:

@@ -15,7 +15,7 @@ _OTHER_SEPARATORS = {";": "semicolons", "\t": "tabs", "|": "vertical bars"}
 
 @dataclass(frozen=True)
 class Table:
-    """A header and the rows below it. Columns are asked for by name, in lower case with underscores."""
+    """A header and the rows below it. Names match whatever their letter case, spaces and underscores."""
 
     path: Path
     header_row: int
@@ -23,7 +23,7 @@ class Table:
     rows: list[tuple[int, list[str]]]
 
     def has(self, *columns: str) -> bool:
-        return set(columns) <= {_column_name(header) for header in self.headers}
+        return set(map(_bare, columns)) <= set(map(_bare, self.headers))
 
     def header(self, column: str) -> str:
         """Return a column's name as the file spells it."""
@@ -57,7 +57,7 @@ class Table:
         raise FileError(FileFault(self.path, f"{description}; the header has {shown}", self.header_row))
 
     def _index(self, column: str) -> int:
-        indices = [index for index, header in enumerate(self.headers) if _column_name(header) == column]
+        indices = [index for index, header in enumerate(self.headers) if _bare(header) == _bare(column)]
         if len(indices) != 1:
             self.refuse_header(f"more than one column is named {column}" if indices else f"no column is named {column}")
         return indices[0]
@@ -77,8 +77,8 @@ def read_table(path: Path, key: str) -> Table:
     return table
 
 
-def _column_name(header: str) -> str:
-    return re.sub(r"[\s_-]+", "_", header.casefold())
+def _bare(name: str) -> str:
+    return re.sub(r"[\s_-]+", "", name.casefold())
 
 
 def _misfit(value_count: int, column_count: int) -> str:
