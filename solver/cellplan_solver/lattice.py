@@ -6,6 +6,7 @@ i² + ij + j². Swapping i and j gives the mirror image.
 
 import math
 from collections.abc import Iterator
+from itertools import count
 
 import numpy as np
 
@@ -38,11 +39,18 @@ def reuse_plans(coordinates: Floats, cluster_size: int) -> Iterator[Ints]:
 
 def regular_patterns(coordinates: Floats, cluster_size: int) -> list[Indices]:
     """The cells of every regular pattern, given axial coordinates [cell, 2]: 14 patterns for clusters of 7."""
-    patterns: list[Indices] = []
-    for plan in reuse_plans(coordinates, cluster_size):
-        cells = np.argsort(plan, kind="stable").astype(np.int32)
-        patterns += np.split(cells, np.cumsum(np.bincount(plan))[:-1])
-    return patterns
+    return [pattern for plan in reuse_plans(coordinates, cluster_size) for pattern in _patterns_of(plan)]
+
+
+def regular_classes(coordinates: Floats, cluster_size: int) -> list[Indices]:
+    """The patterns of one reuse plan, for the least cluster size from this one up that has any."""
+    size = next(size for size in count(cluster_size) if shifts_of(size))
+    return _patterns_of(min(reuse_plans(coordinates, size), key=np.max))
+
+
+def _patterns_of(plan: Ints) -> list[Indices]:
+    cells = np.argsort(plan, kind="stable").astype(np.int32)
+    return np.split(cells, np.cumsum(np.bincount(plan))[:-1])
 
 
 def _ranks(values: Ints) -> Ints:

@@ -4,6 +4,7 @@ import numpy as np
 
 from cellplan_solver.arrays import Flags, Indices, Ints
 from cellplan_solver.colouring import colour_classes, enlarged
+from cellplan_solver.lattice import regular_classes
 from cellplan_solver.monitor import Monitor
 from cellplan_solver.network import Network
 from cellplan_solver.options import PaperOptions, SolveOptions
@@ -26,7 +27,7 @@ def search(problem: Problem, network: Network, options: SolveOptions, monitor: M
         return monitor.should_stop() or out_of_time
 
     monitor.enter(Phase.PATTERNS)
-    classes = colour_classes(problem, monitor)  # first, so that there is a plan whenever the search is stopped
+    classes = _classes(problem, network, monitor)  # first, so that there is a plan whenever the search is stopped
     patterns = generate_patterns(problem.graph, network, settings.procedures, generation_should_stop)
     cover = _cover(problem, patterns, monitor)
     if cover is None:
@@ -41,6 +42,15 @@ def search(problem: Problem, network: Network, options: SolveOptions, monitor: M
     if out_of_time and monitor.stop_reason is None:
         monitor.stop_reason = StopReason.TIME_LIMIT  # the clock chose the patterns, so a rerun may differ
     return _held(problem, patterns, shares)
+
+
+def _classes(problem: Problem, network: Network, monitor: Monitor) -> list[Indices]:
+    """A colouring. On hexagons with few channels, a regular reuse plan fits where a greedy one leaves cells short."""
+    classes = colour_classes(problem, monitor)
+    if network.positions is None or network.cluster_size is None or sum(map(len, classes)) == problem.minimum.sum():
+        return classes
+    regular = regular_classes(network.positions.coordinates, network.cluster_size) * int(problem.minimum.max())
+    return regular if len(regular) <= len(problem.channels) else classes
 
 
 def _cover(problem: Problem, patterns: list[Indices], monitor: Monitor) -> list[int] | None:
