@@ -10,8 +10,9 @@ from google.protobuf.duration_pb2 import Duration
 
 from cellplan.v1 import network_pb2, options_pb2
 from cellplan.v1.allocation_service_pb2 import SolveRequest
+from cellplan_service.offloading import Poll
 from cellplan_service.protocol import Task
-from cellplan_solver.checks import check_network, check_options
+from cellplan_solver.checks import MAX_FAULTS, check_network, check_options
 from cellplan_solver.errors import Fault, InputError, LimitError
 from cellplan_solver.limits import Limits
 from cellplan_solver.network import Network, PositionKind, Positions
@@ -19,7 +20,6 @@ from cellplan_solver.options import Method, PaperOptions, PatternProcedure, Pick
 
 E = TypeVar("E", bound=Enum)
 
-MOST_FAULTS = 20
 LONGEST_DURATION = 315_576_000_000  # seconds, from google/protobuf/duration.proto
 
 METHODS = {options_pb2.Method.Value(f"METHOD_{method.name}"): method for method in Method}
@@ -29,23 +29,25 @@ PICKINGS[options_pb2.PICKING_UNSPECIFIED] = Picking.PROPORTIONAL
 PROCEDURES = {options_pb2.PatternProcedure.Value(f"PATTERN_PROCEDURE_{each.name}"): each for each in PatternProcedure}
 
 
-def decode_task(request: SolveRequest, limits: Limits, most_threads: int) -> Task:
+def decode_task(poll: Poll, request: SolveRequest, limits: Limits, most_threads: int) -> Task:
     """Convert and check a request. This takes a while for a large network, so keep it off the event loop."""
     started = time.monotonic()
     network = decode_network(request.network, limits)
     options = decode_options(request.options, most_threads)
-    check_network(network, limits)
+    check_network(network, limits, poll)
     check_options(options, network, limits)
     return Task(network=network, options=options, limits=limits, spent=time.monotonic() - started)
 
 
 def decode_network(message: network_pb2.Network, limits: Limits) -> Network:
+    """Counts first, so that nothing is built for a network that is too large."""
     for field, count, limit in (
         ("cells", len(message.cells), limits.max_cells),
         ("channels", len(message.channels), limits.max_channels),
     ):
         if count > limit:
-            raise LimitError([Fault(f"network.{field}", f"{count:,} {field} is past the limit max_{field}, {limit:,}")])
+            description = f"{count:,} {field} are past the limit max_{field} of {limit:,}"
+            raise LimitError([Fault(f"network.{field}", description)])
     cells = list(message.cells)
     return Network(
         ids=[cell.id for cell in cells],
@@ -81,7 +83,7 @@ def _positions(cells: Sequence[network_pb2.Cell]) -> Positions | None:
         raise InputError(
             [
                 Fault(f"network.cells[{index}].{kinds[index] or 'position'}", f"is {kinds[index] or 'missing'}, {rule}")
-                for index in odd[:MOST_FAULTS]
+                for index in odd[:MAX_FAULTS]
             ]
         )
     coordinates: Sequence[tuple[float, float]]

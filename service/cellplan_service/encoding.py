@@ -7,6 +7,7 @@ from google.protobuf.duration_pb2 import Duration
 
 from cellplan.v1 import options_pb2, plan_pb2, progress_pb2
 from cellplan.v1.allocation_service_pb2 import SolveResponse
+from cellplan_service.offloading import Poll
 from cellplan_solver.results import NoPlan, Plan, Progress, Result
 
 
@@ -25,11 +26,11 @@ def encode_progress(progress: Progress | None) -> progress_pb2.Progress:
     )
 
 
-def encode_result(result: Plan | NoPlan, ids: Sequence[str]) -> SolveResponse:
+def encode_result(poll: Poll, result: Plan | NoPlan, ids: Sequence[str]) -> SolveResponse:
     """This takes a while for a large plan, so keep it off the event loop."""
     response = SolveResponse()
     if isinstance(result, Plan):
-        _fill_plan(response.plan, result, ids)
+        _fill_plan(response.plan, result, ids, poll)
     else:
         _fill_result(response.no_plan, result)
         response.no_plan.explanation = result.explanation
@@ -37,12 +38,13 @@ def encode_result(result: Plan | NoPlan, ids: Sequence[str]) -> SolveResponse:
     return response
 
 
-def _fill_plan(message: plan_pb2.Plan, plan: Plan, ids: Sequence[str]) -> None:
+def _fill_plan(message: plan_pb2.Plan, plan: Plan, ids: Sequence[str], poll: Poll) -> None:
     _fill_result(message, plan)
     message.blocking = plan.blocking
     message.lower_bound = plan.lower_bound
     message.channels_in_use = len(plan.assignment.channels)
     for cell, (name, blocking) in enumerate(zip(ids, plan.cell_blocking.tolist(), strict=True)):
+        poll()
         message.cells.add(id=name, channels=plan.assignment.of(cell).tolist(), blocking=blocking)
 
 

@@ -7,9 +7,11 @@ from typing import Any
 
 import grpc
 from google.protobuf.descriptor import ServiceDescriptor
+from google.protobuf.message import DecodeError
 
 from cellplan_service.metrics import Metrics
 from cellplan_service.status import status_of
+from cellplan_solver.errors import Fault, InputError
 
 Context = grpc.aio.ServicerContext[Any, Any]
 Behaviour = Callable[[Any, Context], Awaitable[Any]]
@@ -39,7 +41,8 @@ class OutcomeInterceptor(grpc.aio.ServerInterceptor):
         if (rpc := self._rpcs.get(details.method)) is None:
             return handler
         shape = "unary_stream" if handler.response_streaming else "unary_unary"
-        return handler._replace(**{shape: self._observed(rpc, getattr(handler, shape))})
+        behaviour = _parsing(handler.request_deserializer, getattr(handler, shape))
+        return handler._replace(request_deserializer=None, **{shape: self._observed(rpc, behaviour)})
 
     def _observed(self, rpc: str, behaviour: Behaviour) -> Behaviour:
         async def observed(request: Any, context: Context) -> Any:
@@ -66,3 +69,16 @@ class OutcomeInterceptor(grpc.aio.ServerInterceptor):
             await context.abort(status.code, status.details, status.trailing_metadata)
 
         return observed
+
+
+def _parsing(parse: Callable[[bytes], Any], behaviour: Behaviour) -> Behaviour:
+    """Parse the request as part of the call. Left to gRPC, a malformed one would be UNKNOWN and go uncounted."""
+
+    async def parsing(data: bytes, context: Context) -> Any:
+        try:
+            request = parse(data)
+        except DecodeError:
+            raise InputError([Fault("request", "the message is malformed, or has text that is not UTF-8")]) from None
+        return await behaviour(request, context)
+
+    return parsing

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from cellplan_service.protocol import Task
-from cellplan_solver.results import NoPlan, Phase, Plan, Progress
+from cellplan_solver.results import NoPlan, Plan, Progress
 
 LEAST_INTERVAL = 0.11  # at most ten events in any second, with room for jitter
 HEARTBEAT_INTERVAL = 2.0  # proxies drop idle streams
@@ -22,11 +22,13 @@ class Job:
         self.ended = asyncio.Event()
         self._outcome: Plan | NoPlan | Exception | None = None
         self._progress: Progress | None = None
-        self._reported = self.created
+        self._clock_started: float | None = None
         self._changed = asyncio.Event()
 
-    def report(self, progress: Progress | None) -> None:
-        self._progress, self._reported = progress, time.monotonic()
+    def report(self, progress: Progress | None, *, ticking: bool = False) -> None:
+        """`ticking` says that the solver's clock is running, so that it runs on here while the solver is silent."""
+        self._progress = progress
+        self._clock_started = time.monotonic() - progress.elapsed if progress and ticking else None
         self._changed.set()
         self._changed = asyncio.Event()
 
@@ -42,9 +44,9 @@ class Job:
         elapsed = 0.0
         while not self.ended.is_set():
             changed, progress = self._changed, self._progress
-            if progress is not None and progress.phase is not Phase.COMPILING:
-                # The clock runs on while the solver is silent.
-                elapsed = max(elapsed, progress.elapsed + time.monotonic() - self._reported)
+            if progress is not None:
+                now = progress.elapsed if self._clock_started is None else time.monotonic() - self._clock_started
+                elapsed = max(elapsed, now)
                 progress = replace(progress, elapsed=elapsed)
             yield progress
             await _wait(self.ended, LEAST_INTERVAL)

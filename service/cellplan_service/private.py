@@ -3,6 +3,7 @@
 A separate process keeps its event loop apart from the caller's, and cleans up even if the caller is killed.
 """
 
+import gc
 import os
 import re
 import shutil
@@ -19,6 +20,8 @@ from cellplan_service.launching import Child, launch, launch_worker
 # A socket's path has at most 103 bytes on some systems, and gRPC reads it as a URI.
 USABLE_PARENT = re.compile(r"[\w/.-]{1,70}", re.ASCII)
 STOP_SECONDS = 3.0
+# The method is unknown until the call comes, so the worker starts with the kernels that all methods need.
+LIGHTEST_METHOD = "UNIFORM"
 
 
 @contextmanager
@@ -48,11 +51,15 @@ def _stop(process: subprocess.Popen[bytes]) -> None:
 
 def _serve(report: socket.socket, directory: str, first_worker: Child) -> None:
     """Serve until SIGTERM, or until standard input closes because the caller has died."""
+    gc.disable()  # importing makes many objects and no garbage
     import asyncio
     import signal
 
     from cellplan_service.server import running
     from cellplan_service.settings import OFF, Settings, load_settings
+
+    gc.freeze()
+    gc.enable()
 
     settings = load_settings(
         listen=Settings.model_fields["listen"].default, metrics_listen=OFF, solver_slots=1, drain_seconds=0
@@ -79,7 +86,7 @@ def _tell(report: socket.socket, text: str) -> None:
 
 
 def main() -> None:
-    first_worker = launch_worker()  # it loads the solver while we load gRPC
+    first_worker = launch_worker(LIGHTEST_METHOD)  # it loads the solver while we load gRPC
     descriptor, directory = sys.argv[1:]
     report = socket.socket(fileno=int(descriptor))
     try:

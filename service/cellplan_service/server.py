@@ -33,7 +33,7 @@ async def serve_until_signalled(settings: Settings) -> None:
     stop = asyncio.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         asyncio.get_running_loop().add_signal_handler(number, stop.set)
-    async with running(settings, partial(launch_worker, Method.AUTO.name)):
+    async with running(settings, partial(launch_worker, *Method.__members__)):
         await stop.wait()
         log.info("Shutting down")
 

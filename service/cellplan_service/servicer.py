@@ -1,13 +1,12 @@
 """The handlers of `cellplan.v1.AllocationService`."""
 
-import asyncio
-
 import grpc
 
 from cellplan.v1.allocation_service_pb2 import SolveRequest, SolveResponse
 from cellplan.v1.allocation_service_pb2_grpc import AllocationServiceServicer
 from cellplan_service.decoding import decode_task
 from cellplan_service.encoding import encode_progress, encode_result
+from cellplan_service.offloading import offloaded
 from cellplan_service.pool import SolverPool
 from cellplan_service.settings import Settings
 
@@ -20,9 +19,9 @@ class AllocationServicer(AllocationServiceServicer):
     async def Solve(  # type: ignore[override]  # the stubs know only handlers that are generators
         self, request: SolveRequest, context: grpc.aio.ServicerContext[SolveRequest, SolveResponse]
     ) -> None:
-        task = await asyncio.to_thread(decode_task, request, self._settings.limits, self._settings.solver_threads)
+        task = await offloaded(decode_task, request, self._settings.limits, self._settings.solver_threads)
         async with self._pool.solving(task) as job:
             async for progress in job.progress():
                 await context.write(SolveResponse(progress=encode_progress(progress)))
             result = await job.result()
-        await context.write(await asyncio.to_thread(encode_result, result, task.network.ids))
+        await context.write(await offloaded(encode_result, result, task.network.ids))

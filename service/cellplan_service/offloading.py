@@ -1,0 +1,29 @@
+"""Work that is too long for the event loop and too short for a solver process."""
+
+import asyncio
+import threading
+from collections.abc import Callable
+from typing import Concatenate, ParamSpec, TypeVar
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+Poll = Callable[[], None]
+
+
+class _AbandonedError(Exception):
+    """Nobody waits for the result any more."""
+
+
+async def offloaded(work: Callable[Concatenate[Poll, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
+    """Run `work` in a thread. It must call its first argument often, which raises once this task is cancelled."""
+    abandoned = threading.Event()
+
+    def poll() -> None:
+        if abandoned.is_set():
+            raise _AbandonedError
+
+    try:
+        return await asyncio.to_thread(work, poll, *args, **kwargs)
+    finally:
+        abandoned.set()

@@ -1,0 +1,28 @@
+"""A real worker around a solver that misbehaves as the variable FAULT says."""
+
+import os
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from cellplan_service import worker
+from cellplan_solver import solving
+
+FAULT = os.environ["FAULT"]
+real_warm_up = solving.warm_up
+
+
+def compile_until_told(method: Any, on_compile: Callable[[], None]) -> None:
+    real_warm_up(method, lambda: None)
+    while not Path(os.environ["COMPILED"]).exists():
+        on_compile()
+        time.sleep(0.02)
+
+
+def crash(*_: Any, **__: Any) -> None:
+    raise ZeroDivisionError("a secret")
+
+
+setattr(solving, *{"compile": ("warm_up", compile_until_told), "crash": ("solve", crash)}[FAULT])
+worker.main()

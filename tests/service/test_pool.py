@@ -1,0 +1,101 @@
+import asyncio
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager
+from datetime import timedelta
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pytest
+
+from cellplan_service.decoding import decode_task
+from cellplan_service.errors import NoWorkersError, SolverError
+from cellplan_service.launching import Child, launch
+from cellplan_service.metrics import Metrics
+from cellplan_service.pool import SolverPool
+from cellplan_service.protocol import Task
+from cellplan_solver.limits import Limits
+from cellplan_solver.results import Phase
+from tests.servers import PATIENCE
+from tests.service.calls import request
+
+FAULTY_WORKER = "tests.service.faulty_worker"
+
+
+@pytest.fixture(autouse=True)
+def _importable_tests(monkeypatch: pytest.MonkeyPatch, pytestconfig: pytest.Config) -> None:
+    monkeypatch.setenv("PYTHONPATH", str(pytestconfig.rootpath))
+
+
+def task(**options: Any) -> Task:
+    return decode_task(lambda: None, request(**options), Limits(), 1)
+
+
+@asynccontextmanager
+async def pool_of(launcher: Callable[[], Child]) -> AsyncIterator[tuple[SolverPool, Callable[..., float | None]]]:
+    """A pool of one, and a way to read its metrics."""
+    metrics = Metrics()
+    pool = SolverPool(1, launcher, metrics)
+    pool.start()
+    try:
+        async with asyncio.timeout(PATIENCE):
+            yield pool, metrics.registry.get_sample_value
+    finally:
+        await pool.close()
+
+
+@pytest.mark.parametrize(("warm_methods", "queued"), [(["UNIFORM"], 1), ([], 0)], ids=["at start", "for the task"])
+def test_compiling_is_announced_and_does_not_count_against_the_time_limit(
+    monkeypatch: pytest.MonkeyPatch, tmp_path: Path, warm_methods: list[str], queued: int
+) -> None:
+    monkeypatch.setenv("FAULT", "compile")
+    monkeypatch.setenv("COMPILED", str(compiled := tmp_path / "compiled"))
+
+    async def scenario() -> None:
+        async with (
+            pool_of(partial(launch, FAULTY_WORKER, *warm_methods)) as (pool, metric),
+            pool.solving(task(time_limit=timedelta(seconds=0.3))) as job,
+        ):
+            events = job.progress()
+            while (progress := await anext(events)) is None or progress.phase is not Phase.COMPILING:
+                pass
+            await asyncio.sleep(0.4)
+            assert (await anext(events)).elapsed == progress.elapsed <= job.task.spent
+            assert metric("cellplan_solver_queue_depth") == queued
+
+            compiled.touch()
+            released = asyncio.get_running_loop().time()
+            plan = await job.result()
+            assert plan.effort.elapsed <= job.task.spent + asyncio.get_running_loop().time() - released
+
+    asyncio.run(scenario())
+
+
+def test_an_exception_in_the_solver_fails_the_job_and_spares_the_worker(monkeypatch: pytest.MonkeyPatch) -> None:
+    monkeypatch.setenv("FAULT", "crash")
+    launched: list[Child] = []
+
+    def launcher() -> Child:
+        launched.append(launch(FAULTY_WORKER))
+        return launched[-1]
+
+    async def scenario() -> None:
+        async with pool_of(launcher) as (pool, metric):
+            for _ in range(2):
+                async with pool.solving(task()) as job:
+                    with pytest.raises(SolverError, match="ZeroDivisionError"):
+                        await job.result()
+            assert metric("cellplan_solves_total", {"method": "uniform", "outcome": "failed"}) == 2
+
+    asyncio.run(scenario())
+    assert len(launched) == 1
+
+
+def test_workers_that_cannot_start_fail_the_waiting_jobs() -> None:
+    async def scenario() -> None:
+        async with pool_of(partial(launch, "tests.no_such_module")) as (pool, metric), pool.solving(task()) as job:
+            with pytest.raises(NoWorkersError):
+                await job.result()
+            assert metric("cellplan_solver_worker_restarts_total", {"reason": "start_failed"}) >= 1
+
+    asyncio.run(scenario())
