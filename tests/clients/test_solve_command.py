@@ -1,0 +1,138 @@
+"""`cellplan solve` in this process, against a scripted server."""
+
+import json
+from datetime import timedelta
+
+import pytest
+from google.rpc import code_pb2, status_pb2
+from grpc_status import rpc_status
+from typer.testing import CliRunner
+
+from cellplan.cli import server_options
+from cellplan.cli.app import build_app
+from cellplan.v1 import CellPlan, NoPlan, Outcome, Phase, Plan, Progress, SolveOptions, SolveResponse
+
+CELLS = "id,q,r,erlangs\na,0,0,1\n"
+RULES = ["--channels", "3", "--cluster-size", "7"]
+PLAN = Plan(blocking=0.0625, lower_bound=0.05, channels_in_use=3, cells=[CellPlan(id="a", channels=[1, 2, 3])])
+
+
+@pytest.fixture
+def solve(scripted, table):
+    scripted.responses = [SolveResponse(plan=PLAN)]
+
+    def run(*options, cells=CELLS, server=scripted.address):
+        arguments = ["solve", str(table(cells)), *RULES, *map(str, options)]
+        return CliRunner().invoke(build_app(), arguments, env={"CELLPLAN_SERVER": server}, catch_exceptions=False)
+
+    return run
+
+
+def test_every_search_option_reaches_the_server(solve, scripted):
+    solve(
+        *["--method", "paper", "--time-limit", 2.5, "--iteration-limit", 9, "--seed", 0, "--threads", 3],
+        *["--procedures", "c,a", "--picking", "random", "--initial-temperature", 4, "--cooling-ratio", 0.5],
+        *["--moves-per-level", 6, "--frozen-temperature", 0.01],
+    )
+    assert scripted.requests[0].options == SolveOptions(
+        method="METHOD_PAPER",
+        time_limit=timedelta(seconds=2.5),
+        iteration_limit=9,
+        seed=0,
+        threads=3,
+        paper={
+            "procedures": ["PATTERN_PROCEDURE_C", "PATTERN_PROCEDURE_A"],
+            "picking": "PICKING_RANDOM",
+            "initial_temperature": 4,
+            "cooling_ratio": 0.5,
+            "moves_per_level": 6,
+            "frozen_temperature": 0.01,
+        },
+    )
+
+
+def test_with_no_search_options_the_server_chooses(solve, scripted):
+    solve()
+    assert scripted.requests[0].options == SolveOptions(method="METHOD_AUTO")
+
+
+def test_the_summary_gives_percentages(solve):
+    assert solve().stdout.splitlines()[:3] == [
+        "Blocking     6.2500%",
+        "Lower bound  5.0000% (no plan blocks less)",
+        "Channels     3 in use in 1 cell, 3 in each",
+    ]
+
+
+def test_ids_are_shown_as_text(solve, scripted):
+    cells = [CellPlan(id=name, channels=[1]) for name in ("[bold]a[/x]", "\x1b[2Jb\n", "\u202ec")]
+    scripted.responses = [SolveResponse(plan=Plan(cells=cells))]
+    shown = [line.split()[0] for line in solve().stdout.splitlines() if line.endswith("%  1")]
+    assert shown == ["[bold]a[/x]", r"\x1b[2Jb\n", r"\u202ec"]
+
+
+def test_a_log_gets_a_line_every_five_seconds_and_json_stays_clean(solve, scripted):
+    events = [Progress(phase=Phase.PHASE_ANNEALING, elapsed={"seconds": s}, best_blocking=0.5) for s in range(7)]
+    scripted.responses[:0] = [SolveResponse(progress=event) for event in events]
+    result = solve("--json")
+    assert result.stderr.splitlines() == [f"   {s}.0 s  Annealing  blocking 50.0000%" for s in (0, 5)]
+    assert json.loads(result.stdout)["blocking"] == 0.0625
+
+
+def test_columns_that_play_no_part_are_named(solve):
+    assert solve(cells="id,q,r,erlangs,forbiden\na,0,0,1,2\n").stderr == "Columns not used: forbiden\n"
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        ("--channels", "9-2"),
+        ("--reuse-distance", "500"),
+        ("--seed", "-1"),
+        ("--seed", str(2**32)),
+        ("--time-limit", "nan"),
+        ("--procedures", "D"),
+    ],
+)
+def test_a_bad_option_is_named_and_nothing_is_sent(solve, scripted, options):
+    result = solve(*options)
+    assert (result.exit_code, scripted.requests) == (2, [])
+    assert options[0] in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"), [("plan.txt", ".json or .csv"), ("none/plan.json", "cannot write"), ("cells.csv", "replace")]
+)
+def test_a_bad_output_is_refused_before_the_solve(solve, scripted, tmp_path, name, cause):
+    result = solve("--output", tmp_path / name)
+    assert (result.exit_code, scripted.requests) == (2, [])
+    assert cause in result.stderr
+
+
+def test_no_plan_exits_with_1_and_writes_no_file(solve, scripted, tmp_path):
+    answer = NoPlan(outcome=Outcome.OUTCOME_INFEASIBLE, explanation="too few channels", cell_ids=["a\x07"])
+    scripted.responses = [SolveResponse(no_plan=answer)]
+    result = solve("--json", "--output", tmp_path / "plan.json")
+    assert (result.exit_code, json.loads(result.stdout)["outcome"]) == (1, "OUTCOME_INFEASIBLE")
+    assert result.stderr == "Error: proved impossible: too few channels\nError: the cells concerned are a\\x07\n"
+    assert not (tmp_path / "plan.json").exists()
+
+
+def test_a_busy_server_exits_with_3(solve, scripted):
+    scripted.responses = []
+    scripted.status = rpc_status.to_status(status_pb2.Status(code=code_pb2.RESOURCE_EXHAUSTED, message="busy"))
+    result = solve()
+    assert (result.exit_code, result.stderr) == (3, "Error: RESOURCE_EXHAUSTED: busy\n")
+
+
+def test_the_server_option_beats_the_variable_and_is_named_when_unreachable(solve, deaf_address):
+    result = solve("--server", deaf_address)
+    assert result.exit_code == 3
+    assert deaf_address in result.stderr
+
+
+def test_the_light_package_asks_for_a_server(solve, monkeypatch):
+    monkeypatch.setattr(server_options, "SERVER_ENTRY_POINTS", "cellplan.nothing")
+    result = solve(server=None)
+    assert result.exit_code == 2
+    assert "--server ADDRESS" in result.stderr
