@@ -4,6 +4,7 @@
 """
 
 import io
+import signal
 import sys
 
 from cellplan.cli.exit_codes import ExitCode
@@ -18,3 +19,5 @@ def main() -> None:
         build_app()(prog_name="cellplan")
     except KeyboardInterrupt:
         sys.exit(ExitCode.INTERRUPTED)
+    finally:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)  # Python would print a traceback for a Ctrl-C while it exits.
