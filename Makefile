@@ -22,7 +22,7 @@ lint: $(VENV)/.installed-dev ## Check style, types, stubs, protos and imports
 	$(BIN)/mypy
 	$(BIN)/python tools/generate_stubs.py --check
 	$(BIN)/buf lint
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-logo
 
 format: $(VENV)/.installed-dev ## Format the code
 	$(BIN)/ruff check --fix-only .
