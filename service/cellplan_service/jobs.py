@@ -2,15 +2,18 @@
 
 import asyncio
 import time
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import suppress
 from dataclasses import replace
+from typing import TypeVar
 
 from cellplan_service.protocol import Task
 from cellplan_solver.results import NoPlan, Plan, Progress
 
+T = TypeVar("T")
+
 LEAST_INTERVAL = 0.11  # at most ten events in any second, with room for jitter
-HEARTBEAT_INTERVAL = 2.0  # proxies drop idle streams
+HEARTBEAT_INTERVAL = 1.0  # proxies drop idle streams
 
 
 class Job:
@@ -59,6 +62,19 @@ class Job:
         if isinstance(self._outcome, Exception):
             raise self._outcome
         return self._outcome
+
+
+async def with_heartbeat(work: Awaitable[T], beat: Callable[[], Awaitable[object]]) -> T:
+    """Wait for `work`, and meanwhile call `beat` often enough to keep a stream alive."""
+    future = asyncio.ensure_future(work)
+    try:
+        await asyncio.wait([future], timeout=HEARTBEAT_INTERVAL)
+        while not future.done():
+            await beat()
+            await asyncio.wait([future], timeout=HEARTBEAT_INTERVAL)
+        return future.result()
+    finally:
+        future.cancel()
 
 
 async def _wait(event: asyncio.Event, seconds: float) -> None:

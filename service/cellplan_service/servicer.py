@@ -6,6 +6,7 @@ from cellplan.v1.allocation_service_pb2 import SolveRequest, SolveResponse
 from cellplan.v1.allocation_service_pb2_grpc import AllocationServiceServicer
 from cellplan_service.decoding import decode_task
 from cellplan_service.encoding import encode_progress, encode_result
+from cellplan_service.jobs import with_heartbeat
 from cellplan_service.offloading import offloaded
 from cellplan_service.pool import SolverPool
 from cellplan_service.settings import Settings
@@ -22,6 +23,8 @@ class AllocationServicer(AllocationServiceServicer):
         task = await offloaded(decode_task, request, self._settings.limits, self._settings.solver_threads)
         async with self._pool.solving(task) as job:
             async for progress in job.progress():
-                await context.write(SolveResponse(progress=encode_progress(progress)))
+                event = SolveResponse(progress=encode_progress(progress))
+                await context.write(event)
             result = await job.result()
-        await context.write(await offloaded(encode_result, result, task.network.ids))
+        encoding = offloaded(encode_result, result, task.network.ids)
+        await context.write(await with_heartbeat(encoding, lambda: context.write(event)))

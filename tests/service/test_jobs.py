@@ -2,7 +2,7 @@ import asyncio
 from itertools import pairwise
 from unittest.mock import sentinel
 
-from cellplan_service.jobs import Job
+from cellplan_service.jobs import Job, with_heartbeat
 from cellplan_solver.results import Phase, Progress
 
 
@@ -56,6 +56,18 @@ def test_a_silent_solver_still_gives_an_event_every_five_seconds() -> None:
     times = [time for time, _ in watch(report_every=60)]
 
     assert max(later - earlier for earlier, later in pairwise([0, *times, 60])) <= 5
+
+
+def test_long_work_after_the_solve_keeps_the_stream_alive() -> None:
+    times = []
+
+    async def beat() -> None:
+        times.append(asyncio.get_running_loop().time())
+
+    with asyncio.Runner(loop_factory=SkippingLoop) as runner:
+        assert runner.run(with_heartbeat(asyncio.sleep(31, "plan"), beat)) == "plan"
+
+    assert all(0.1 <= later - earlier <= 5 for earlier, later in pairwise([0, *times, 31]))
 
 
 def test_a_slow_reader_skips_to_the_newest_event() -> None:
