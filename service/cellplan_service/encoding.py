@@ -8,7 +8,7 @@ from google.protobuf.duration_pb2 import Duration
 from cellplan.v1 import options_pb2, plan_pb2, progress_pb2
 from cellplan.v1.allocation_service_pb2 import SolveResponse
 from cellplan_service.offloading import Poll
-from cellplan_solver.results import NoPlan, Plan, Progress, Result
+from cellplan_solver.results import NoPlan, Plan, Progress, Result, gap_between
 
 
 def encode_progress(progress: Progress | None) -> progress_pb2.Progress:
@@ -23,6 +23,7 @@ def encode_progress(progress: Progress | None) -> progress_pb2.Progress:
         best_blocking=progress.best_blocking,
         lower_bound=progress.lower_bound,
         iterations=progress.iterations,
+        gap=None if progress.best_blocking is None else gap_between(progress.best_blocking, progress.lower_bound),
     )
 
 
@@ -42,6 +43,14 @@ def _fill_plan(message: plan_pb2.Plan, plan: Plan, ids: Sequence[str], poll: Pol
     _fill_result(message, plan)
     message.blocking = plan.blocking
     message.lower_bound = plan.lower_bound
+    message.gap = gap_between(plan.blocking, plan.lower_bound)
+    for group in plan.bottlenecks:
+        message.bottlenecks.add(
+            cell_ids=[ids[cell] for cell in group.cells],
+            offered_erlangs=group.offered,
+            lost_erlangs=group.lost,
+            channel_value_erlangs=group.channel_value,
+        )
     message.channels_in_use = len(plan.assignment.channels)
     for cell, (name, blocking) in enumerate(zip(ids, plan.cell_blocking.tolist(), strict=True)):
         poll()

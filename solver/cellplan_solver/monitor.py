@@ -20,6 +20,7 @@ class Monitor:
     cancelled: Callable[[], bool] = lambda: False
     clock: Callable[[], float] = time.monotonic
 
+    reserve: float = 0.0  # seconds of the time limit that are kept for the work after the search
     offered: float = 0.0  # erlangs in the whole network, to turn lost traffic into blocking
     best_lost: float | None = None  # erlangs lost by the best valid plan so far
     bound: float = 0.0  # erlangs that every plan must lose
@@ -39,6 +40,14 @@ class Monitor:
     def elapsed(self) -> float:
         return self.clock() - self._started
 
+    @property
+    def seconds_left(self) -> float:
+        return self.time_limit - self.reserve - self.elapsed
+
+    def tolerance(self, lost: float) -> float:
+        """A gap of this many erlangs counts as closed."""
+        return 1e-6 * lost + 1e-12 * self.offered
+
     def enter(self, phase: Phase) -> None:
         self.phase = phase
         self.temperature = None
@@ -52,7 +61,7 @@ class Monitor:
             self.stop_reason = StopReason.CANCELLED
         elif self.stop_reason is None and self.iterations >= self.iteration_limit:
             self.stop_reason = StopReason.ITERATION_LIMIT
-        elif self.stop_reason is None and self.elapsed >= self.time_limit:
+        elif self.stop_reason is None and self.seconds_left <= 0:
             self.stop_reason = StopReason.TIME_LIMIT
         return self.stop_reason is not None
 

@@ -23,5 +23,11 @@ def problem_of(network: Network, poll: Callable[[], object] = lambda: None) -> P
 
 
 def assignment_of(problem: Problem, held: Flags) -> Assignment:
+    """Leaves out the channels that carry nothing, such as all but the minimum of a cell with no traffic."""
+    counts = held.sum(axis=1)
+    cost = problem.cost[np.arange(len(held)), counts]
+    enough = np.maximum((problem.cost > cost[:, None]).sum(axis=1), problem.minimum)
+    idle, held = np.flatnonzero(enough < counts), held.copy()
+    held[idle] &= held[idle].cumsum(axis=1, dtype=np.int32) <= enough[idle, None]
     starts = np.concatenate([[0], np.cumsum(held.sum(axis=1))])
     return Assignment(starts, np.broadcast_to(problem.channels, held.shape)[held])

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse import csgraph
 
 from cellplan_solver.arrays import Flags, Floats, Indices, Ints
 
@@ -22,6 +23,11 @@ class Graph:
         size = len(self.starts) - 1
         ones = np.ones(len(self.neighbours), np.int8)
         return sparse.csr_array((ones, self.neighbours, self.starts.astype(np.int32)), shape=(size, size))
+
+    def components(self) -> Ints:
+        """For each cell, the number of its connected component."""
+        labels: Ints = csgraph.connected_components(self.matrix(), connection="strong")[1].astype(np.int64)
+        return labels
 
     def subset(self, cells: Ints) -> "Graph":
         """The graph among some cells, numbered in the order given."""

@@ -10,6 +10,7 @@ from cellplan_solver.options import Method
 class Phase(Enum):
     COMPILING = auto()
     PREPARING = auto()
+    BOUNDING = auto()
     PATTERNS = auto()
     ANNEALING = auto()
     VALIDATING = auto()
@@ -28,6 +29,11 @@ class StopReason(Enum):
     ITERATION_LIMIT = auto()
     STALLED = auto()
     CANCELLED = auto()
+
+
+def gap_between(blocking: float, lower_bound: float) -> float:
+    """The share of a plan's blocking that a better plan might still remove."""
+    return max(0.0, 1 - lower_bound / blocking) if blocking > 0 else 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,6 +66,16 @@ class Assignment:
         return self.channels[self.starts[cell] : self.starts[cell + 1]]
 
 
+@dataclass(frozen=True, kw_only=True)
+class Bottleneck:
+    """Cells that compete for too few channels."""
+
+    cells: tuple[int, ...]
+    offered: float  # erlangs
+    lost: float  # erlangs, under the plan
+    channel_value: float  # the erlangs that one more channel there would save, by the bound's prices
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
     outcome: Outcome
@@ -75,6 +91,7 @@ class Plan(Result):
     cell_blocking: Floats
     blocking: float
     lower_bound: float
+    bottlenecks: tuple[Bottleneck, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -5,22 +5,27 @@ from collections.abc import Callable
 
 import numpy as np
 
-from cellplan_solver import baselines, paper, validator
-from cellplan_solver.arrays import Flags, Ints
+from cellplan_solver import methods, validator
+from cellplan_solver.arrays import Ints
+from cellplan_solver.bounds.bottlenecks import bottlenecks
 from cellplan_solver.checks import check_network, check_options
 from cellplan_solver.erlang import erlang_b
+from cellplan_solver.findings import Findings
 from cellplan_solver.limits import Limits
+from cellplan_solver.methods import warm_up
 from cellplan_solver.monitor import Monitor
 from cellplan_solver.naming import quoted
 from cellplan_solver.network import Network
-from cellplan_solver.options import Method, SolveOptions
+from cellplan_solver.options import SolveOptions
 from cellplan_solver.preparation import assignment_of, problem_of
 from cellplan_solver.problem import Problem
-from cellplan_solver.results import Assignment, Effort, NoPlan, Outcome, Phase, Plan, Progress, StopReason
+from cellplan_solver.results import Effort, NoPlan, Outcome, Phase, Plan, Progress, StopReason
 
-Search = Callable[[Problem, Network, SolveOptions, Monitor], Flags]
+__all__ = ["InvalidPlanError", "solve", "warm_up"]
 
 DEFAULT_LIMITS = Limits()
+VALIDATION_SHARE = 0.8
+HANDOVER_SECONDS_PER_CELL = 4e-6  # to turn a plan into a message
 NAMED_CELLS = 5
 
 
@@ -30,14 +35,6 @@ class InvalidPlanError(RuntimeError):
 
 class _CancelledError(Exception):
     """The caller gave up before the search began."""
-
-
-def warm_up(method: Method, on_compile: Callable[[], None]) -> None:
-    """Load what the method needs, so that it does not count against a time limit. Only `auto` needs anything."""
-    if method is Method.AUTO:
-        from cellplan_solver import auto
-
-        auto.warm_up(on_compile)
 
 
 def solve(
@@ -63,12 +60,24 @@ def solve(
         problem = _prepare(network, limits, monitor)
     except _CancelledError:
         monitor.stop_reason = StopReason.CANCELLED
-        return _no_plan("the solve was cancelled before the search began", (), options, monitor)
+        return _no_plan(
+            Outcome.NONE_FOUND, "the solve was cancelled before the search began", np.arange(0), options, monitor
+        )
 
-    held = _search_of(options.method)(problem, network, options, monitor)
-    if len(short := problem.short_cells(held)):
-        return _no_plan(_shortage(network, short), tuple(short.tolist()), options, monitor)
-    return _validated_plan(network, assignment_of(problem, held), problem.lost(held), options, monitor)
+    # Validating looks at every pair again, so its time follows that of preparing.
+    monitor.reserve = VALIDATION_SHARE * monitor.elapsed + HANDOVER_SECONDS_PER_CELL * len(network.ids)
+    findings = methods.search(problem, network, options, monitor)
+    if findings.clash is not None:
+        monitor.stop_reason = StopReason.COMPLETED
+        explanation = (
+            f"proved infeasible: {len(findings.clash):,} cells interfere too much for each to have one of "
+            f"the {len(problem.channels):,} channels: {_names(network, findings.clash)}"
+        )
+        return _no_plan(Outcome.INFEASIBLE, explanation, findings.clash, options, monitor)
+    if len(short := problem.short_cells(findings.held)):
+        explanation = f"no plan was found that gives every cell a channel; left without one: {_names(network, short)}"
+        return _no_plan(Outcome.NONE_FOUND, explanation, short, options, monitor)
+    return _validated_plan(network, problem, findings, options, monitor)
 
 
 def _prepare(network: Network, limits: Limits, monitor: Monitor) -> Problem:
@@ -88,24 +97,11 @@ def _prepare(network: Network, limits: Limits, monitor: Monitor) -> Problem:
     return problem_of(network, poll)
 
 
-def _search_of(method: Method) -> Search:
-    match method:
-        case Method.AUTO:
-            from cellplan_solver import auto  # imports Numba, which the other methods never wait for
-
-            return auto.search
-        case Method.PAPER:
-            return paper.search
-        case Method.COMPACT:
-            return baselines.compact
-        case Method.UNIFORM:
-            return baselines.uniform
-
-
 def _validated_plan(
-    network: Network, assignment: Assignment, lost: float, options: SolveOptions, monitor: Monitor
+    network: Network, problem: Problem, findings: Findings, options: SolveOptions, monitor: Monitor
 ) -> Plan:
     stop_reason = monitor.stop_reason or StopReason.COMPLETED  # read now: a limit met while validating stops nothing
+    assignment, lost = assignment_of(problem, findings.held), problem.lost(findings.held)
     monitor.best_lost, monitor.fraction_done = lost, 1.0
     monitor.enter(Phase.VALIDATING)
 
@@ -114,39 +110,40 @@ def _validated_plan(
     blocking, checked = monitor.blocking(lost), validator.average_blocking(network, assignment)
     if not math.isclose(blocking, checked, rel_tol=1e-8, abs_tol=1e-15):
         raise InvalidPlanError(f"the search makes the blocking {blocking} and the validator makes it {checked}")
-    gap, tolerance = lost - monitor.bound, 1e-6 * lost + 1e-12 * monitor.offered
+    gap, tolerance = lost - monitor.bound, monitor.tolerance(lost)
     if gap < -tolerance:
         raise InvalidPlanError(f"the lower bound {monitor.blocking(monitor.bound)} is above the blocking {blocking}")
 
+    cell_blocking, groups = erlang_b(network.erlangs, np.diff(assignment.starts)), findings.groups
     return Plan(
         outcome=Outcome.OPTIMAL if gap <= tolerance else Outcome.FEASIBLE,
         method=options.method,
         seed=options.seed,
         stop_reason=stop_reason,
         assignment=assignment,
-        cell_blocking=erlang_b(network.erlangs, np.diff(assignment.starts)),
+        cell_blocking=cell_blocking,
         blocking=blocking,
         lower_bound=min(blocking, monitor.blocking(monitor.bound)),
+        bottlenecks=bottlenecks(groups, network.erlangs, network.erlangs * cell_blocking) if groups else (),
         effort=_effort(options, monitor),
     )
 
 
-def _no_plan(explanation: str, cells: tuple[int, ...], options: SolveOptions, monitor: Monitor) -> NoPlan:
+def _no_plan(outcome: Outcome, explanation: str, cells: Ints, options: SolveOptions, monitor: Monitor) -> NoPlan:
     return NoPlan(
-        outcome=Outcome.NONE_FOUND,
+        outcome=outcome,
         method=options.method,
         seed=options.seed,
         stop_reason=monitor.stop_reason or StopReason.COMPLETED,
         effort=_effort(options, monitor),
         explanation=explanation,
-        cells=cells,
+        cells=tuple(sorted(cells.tolist())),
     )
 
 
-def _shortage(network: Network, short: Ints) -> str:
-    names = ", ".join(quoted(network.ids[cell]) for cell in short[:NAMED_CELLS])
-    others = f" and {len(short) - NAMED_CELLS:,} more" if len(short) > NAMED_CELLS else ""
-    return f"no plan was found that gives every cell a channel; left without one: {names}{others}"
+def _names(network: Network, cells: Ints) -> str:
+    names = ", ".join(quoted(network.ids[cell]) for cell in np.sort(cells)[:NAMED_CELLS])
+    return names + (f" and {len(cells) - NAMED_CELLS:,} more" if len(cells) > NAMED_CELLS else "")
 
 
 def _effort(options: SolveOptions, monitor: Monitor) -> Effort:

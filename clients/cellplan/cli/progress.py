@@ -13,6 +13,7 @@ _ACTIVITIES = {
     Phase.PHASE_QUEUED: "Waiting for a solver",
     Phase.PHASE_COMPILING: "Compiling",
     Phase.PHASE_PREPARING: "Preparing",
+    Phase.PHASE_BOUNDING: "Proving a bound",
     Phase.PHASE_PATTERNS: "Building patterns",
     Phase.PHASE_ANNEALING: "Annealing",
     Phase.PHASE_VALIDATING: "Validating",
@@ -90,4 +91,5 @@ def _activity(event: Progress) -> str:
 def _figures(event: Progress) -> str:
     best = [f"blocking {percent(event.best_blocking)}"] if event.HasField("best_blocking") else []
     bound = [f"bound {percent(event.lower_bound)}"] if event.lower_bound else []
-    return "  ".join(best + bound)
+    gap = [f"gap {event.gap:.1%}"] if best and bound else []
+    return "  ".join(best + bound + gap)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from cellplan.lazy import lazy_attributes
 
 __all__ = [
+    "Bottleneck",
     "Cell",
     "CellPlan",
     "Effort",
@@ -31,7 +32,7 @@ if TYPE_CHECKING:
     from cellplan.v1.allocation_service_pb2 import SolveRequest, SolveResponse
     from cellplan.v1.network_pb2 import Cell, GeoPosition, HexPosition, Network, PlanarPosition
     from cellplan.v1.options_pb2 import Method, PaperOptions, PatternProcedure, Picking, SolveOptions
-    from cellplan.v1.plan_pb2 import CellPlan, Effort, NoPlan, Outcome, Plan, StopReason
+    from cellplan.v1.plan_pb2 import Bottleneck, CellPlan, Effort, NoPlan, Outcome, Plan, StopReason
     from cellplan.v1.progress_pb2 import Phase, Progress
 else:
     __getattr__ = lazy_attributes(
@@ -40,7 +41,7 @@ else:
             "allocation_service_pb2": ["SolveRequest", "SolveResponse"],
             "network_pb2": ["Cell", "GeoPosition", "HexPosition", "Network", "PlanarPosition"],
             "options_pb2": ["Method", "PaperOptions", "PatternProcedure", "Picking", "SolveOptions"],
-            "plan_pb2": ["CellPlan", "Effort", "NoPlan", "Outcome", "Plan", "StopReason"],
+            "plan_pb2": ["Bottleneck", "CellPlan", "Effort", "NoPlan", "Outcome", "Plan", "StopReason"],
             "progress_pb2": ["Phase", "Progress"],
         },
     )

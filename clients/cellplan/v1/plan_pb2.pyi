@@ -104,6 +104,8 @@ class Plan(_message.Message):
     SEED_FIELD_NUMBER: _builtins.int
     STOP_REASON_FIELD_NUMBER: _builtins.int
     EFFORT_FIELD_NUMBER: _builtins.int
+    GAP_FIELD_NUMBER: _builtins.int
+    BOTTLENECKS_FIELD_NUMBER: _builtins.int
     blocking: _builtins.float
     """Erlang B blocking, averaged with traffic as the weight. A fraction; 0 with no traffic."""
     lower_bound: _builtins.float
@@ -118,6 +120,10 @@ class Plan(_message.Message):
     """The seed that it used."""
     stop_reason: Global___StopReason.ValueType
     """Why the search ended."""
+    gap: _builtins.float
+    """The share of `blocking` that a better plan might still remove: 1 - lower_bound / blocking.
+    At most 1e-6 in an optimal plan, unless its blocking is below 1e-6 itself.
+    """
     @_builtins.property
     def cells(self) -> _containers.RepeatedCompositeFieldContainer[Global___CellPlan]:
         """The network's cells, in its order."""
@@ -125,6 +131,10 @@ class Plan(_message.Message):
     @_builtins.property
     def effort(self) -> Global___Effort:
         """What the search cost."""
+
+    @_builtins.property
+    def bottlenecks(self) -> _containers.RepeatedCompositeFieldContainer[Global___Bottleneck]:
+        """Where the spectrum is short: up to ten groups of cells, those that lose most traffic first."""
 
     def __init__(
         self,
@@ -138,14 +148,52 @@ class Plan(_message.Message):
         seed: _builtins.int = ...,
         stop_reason: Global___StopReason.ValueType = ...,
         effort: Global___Effort | None = ...,
+        gap: _builtins.float = ...,
+        bottlenecks: _abc.Iterable[Global___Bottleneck] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["effort", b"effort"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["blocking", b"blocking", "cells", b"cells", "channels_in_use", b"channels_in_use", "effort", b"effort", "lower_bound", b"lower_bound", "method", b"method", "outcome", b"outcome", "seed", b"seed", "stop_reason", b"stop_reason"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["blocking", b"blocking", "bottlenecks", b"bottlenecks", "cells", b"cells", "channels_in_use", b"channels_in_use", "effort", b"effort", "gap", b"gap", "lower_bound", b"lower_bound", "method", b"method", "outcome", b"outcome", "seed", b"seed", "stop_reason", b"stop_reason"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Plan: _TypeAlias = Plan  # noqa: Y015
+
+@_typing.final
+class Bottleneck(_message.Message):
+    """Cells that compete for too few channels."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CELL_IDS_FIELD_NUMBER: _builtins.int
+    OFFERED_ERLANGS_FIELD_NUMBER: _builtins.int
+    LOST_ERLANGS_FIELD_NUMBER: _builtins.int
+    CHANNEL_VALUE_ERLANGS_FIELD_NUMBER: _builtins.int
+    offered_erlangs: _builtins.float
+    """The traffic offered to them."""
+    lost_erlangs: _builtins.float
+    """The part of it that the plan loses."""
+    channel_value_erlangs: _builtins.float
+    """The traffic that one more channel there would save. An estimate, from the lower bound's prices."""
+    @_builtins.property
+    def cell_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The cells. None is in another bottleneck."""
+
+    def __init__(
+        self,
+        *,
+        cell_ids: _abc.Iterable[_builtins.str] | None = ...,
+        offered_erlangs: _builtins.float = ...,
+        lost_erlangs: _builtins.float = ...,
+        channel_value_erlangs: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cell_ids", b"cell_ids", "channel_value_erlangs", b"channel_value_erlangs", "lost_erlangs", b"lost_erlangs", "offered_erlangs", b"offered_erlangs"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Bottleneck: _TypeAlias = Bottleneck  # noqa: Y015
 
 @_typing.final
 class CellPlan(_message.Message):

@@ -38,6 +38,8 @@ class _PhaseEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Phase.ValueType
     """Annealing."""
     PHASE_VALIDATING: _Phase.ValueType  # 6
     """Checking the plan against every rule."""
+    PHASE_BOUNDING: _Phase.ValueType  # 7
+    """Proving a lower bound. With several threads, that goes on during the other phases instead."""
 
 class Phase(_Phase, metaclass=_PhaseEnumTypeWrapper):
     """A stage of a solve. A method may skip or repeat stages."""
@@ -56,6 +58,8 @@ PHASE_ANNEALING: Phase.ValueType  # 5
 """Annealing."""
 PHASE_VALIDATING: Phase.ValueType  # 6
 """Checking the plan against every rule."""
+PHASE_BOUNDING: Phase.ValueType  # 7
+"""Proving a lower bound. With several threads, that goes on during the other phases instead."""
 Global___Phase: _TypeAlias = Phase  # noqa: Y015
 
 @_typing.final
@@ -73,6 +77,7 @@ class Progress(_message.Message):
     BEST_BLOCKING_FIELD_NUMBER: _builtins.int
     LOWER_BOUND_FIELD_NUMBER: _builtins.int
     ITERATIONS_FIELD_NUMBER: _builtins.int
+    GAP_FIELD_NUMBER: _builtins.int
     phase: Global___Phase.ValueType
     """What the solver is doing."""
     fraction_done: _builtins.float
@@ -85,6 +90,8 @@ class Progress(_message.Message):
     """The best proved lower bound so far."""
     iterations: _builtins.int
     """The moves proposed so far."""
+    gap: _builtins.float
+    """1 - lower_bound / best_blocking, once there is a plan."""
     @_builtins.property
     def elapsed(self) -> _duration_pb2.Duration:
         """The time counted against the time limit so far."""
@@ -99,17 +106,22 @@ class Progress(_message.Message):
         best_blocking: _builtins.float | None = ...,
         lower_bound: _builtins.float = ...,
         iterations: _builtins.int = ...,
+        gap: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_best_blocking", b"_best_blocking", "_temperature", b"_temperature", "best_blocking", b"best_blocking", "elapsed", b"elapsed", "temperature", b"temperature"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_best_blocking", b"_best_blocking", "_gap", b"_gap", "_temperature", b"_temperature", "best_blocking", b"best_blocking", "elapsed", b"elapsed", "gap", b"gap", "temperature", b"temperature"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_best_blocking", b"_best_blocking", "_temperature", b"_temperature", "best_blocking", b"best_blocking", "elapsed", b"elapsed", "fraction_done", b"fraction_done", "iterations", b"iterations", "lower_bound", b"lower_bound", "phase", b"phase", "temperature", b"temperature"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_best_blocking", b"_best_blocking", "_gap", b"_gap", "_temperature", b"_temperature", "best_blocking", b"best_blocking", "elapsed", b"elapsed", "fraction_done", b"fraction_done", "gap", b"gap", "iterations", b"iterations", "lower_bound", b"lower_bound", "phase", b"phase", "temperature", b"temperature"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__best_blocking: _TypeAlias = _typing.Literal["best_blocking"]  # noqa: Y015
     _WhichOneofArgType__best_blocking: _TypeAlias = _typing.Literal["_best_blocking", b"_best_blocking"]  # noqa: Y015
+    _WhichOneofReturnType__gap: _TypeAlias = _typing.Literal["gap"]  # noqa: Y015
+    _WhichOneofArgType__gap: _TypeAlias = _typing.Literal["_gap", b"_gap"]  # noqa: Y015
     _WhichOneofReturnType__temperature: _TypeAlias = _typing.Literal["temperature"]  # noqa: Y015
     _WhichOneofArgType__temperature: _TypeAlias = _typing.Literal["_temperature", b"_temperature"]  # noqa: Y015
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__best_blocking) -> _WhichOneofReturnType__best_blocking | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__gap) -> _WhichOneofReturnType__gap | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__temperature) -> _WhichOneofReturnType__temperature | None: ...
 

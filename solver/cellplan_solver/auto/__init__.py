@@ -1,5 +1,1 @@
-"""The default method: generated patterns as the start, then annealing on single cells and channels."""
-
-from cellplan_solver.auto.rounds import search, warm_up
-
-__all__ = ["search", "warm_up"]
+"""The default method: annealing on single cells and channels, with exact programs and bounds beside it."""

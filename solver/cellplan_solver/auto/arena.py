@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse import csgraph
 from scipy.spatial import cKDTree
@@ -31,7 +32,10 @@ class Arena:
     def size(self) -> int:
         return len(self.original)
 
-    def local_mean(self, values: Floats) -> Floats:
+    def cells_of(self, component: int) -> Ints:
+        return np.arange(*self.component.searchsorted([component, component + 1]))
+
+    def local_mean(self, values: NDArray[np.floating]) -> Floats:
         """For each cell, the mean over itself and its neighbours."""
         mean: Floats = (self.adjacency @ values + values) / (np.diff(self.terrain.starts) + 1)
         return mean
@@ -44,10 +48,9 @@ class Arena:
 
 
 def build_arena(problem: Problem, points: Floats | None) -> Arena:
-    adjacency = problem.graph.matrix()
-    component = csgraph.connected_components(adjacency, connection="strong")[1].astype(np.int64)
+    component = problem.graph.components()
     if points is None:
-        points = _hop_coordinates(adjacency, component)
+        points = _hop_coordinates(problem.graph.matrix(), component)
     order = cKDTree(points, leafsize=8).indices
     order = order[np.argsort(component[order], kind="stable")]
     problem = problem.subset(order)
@@ -63,7 +66,8 @@ def _hop_coordinates(adjacency: sparse.csr_array, component: Ints) -> Floats:
         axes.append(csgraph.dijkstra(adjacency, indices=farthest, unweighted=True, min_only=True))
         nearest = np.min(axes[1:] or axes, axis=0)
     points: Floats = np.column_stack(axes[1:])
-    return points + (component * (points.max() + 1))[:, None]
+    points += (component * (points.max() + 1))[:, None]
+    return points
 
 
 def _terrain(problem: Problem) -> Terrain:

@@ -14,8 +14,7 @@ class Cutter:
     """Hands out a few different cuts in turn, so that no cell waits for long."""
 
     def __init__(self, arena: Arena, active: Flags, rng: np.random.Generator) -> None:
-        self.active = active
-        self._arena, self._rng = arena, rng
+        self._arena, self._active, self._rng = arena, active, rng
         self._cuts: dict[int, list[list[Region]]] = {}
         self._parts: dict[int, int] = {}
         self._turn = 0
@@ -27,16 +26,16 @@ class Cutter:
         parts = self._parts[threads]
         cuts = self._cuts.setdefault(parts, [])
         if len(cuts) < (KEPT_CUTS if parts > 1 else 1):
-            cuts.append(cut(self._arena, self.active, parts, self._rng))
+            cuts.append(cut(self._arena, self._active, parts, self._rng))
         self._turn += 1
         return cuts[self._turn % len(cuts)]
 
     def _most_parts(self, threads: int) -> int:
         parts = threads
         while parts > 1:
-            regions = cut(self._arena, self.active, parts, self._rng)
+            regions = cut(self._arena, self._active, parts, self._rng)
             moving = sum(len(region.cells) for region in regions)
-            if len(regions) == parts and moving >= LEAST_MOVING_SHARE * self.active.sum():
+            if len(regions) == parts and moving >= LEAST_MOVING_SHARE * self._active.sum():
                 break
             parts //= 2
         return parts

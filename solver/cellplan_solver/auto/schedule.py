@@ -32,3 +32,7 @@ class Schedule(NamedTuple):
             penalty_decay=self.penalty_decay if progress < FADE else 1.0,
             swap_share=self.swap_share,
         )
+
+
+HOT = Schedule()  # forgets the plan that it starts from
+WARM = Schedule(hottest=0.05)  # keeps a lattice or a rounded program's patterns, and mends their faults

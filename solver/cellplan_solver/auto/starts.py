@@ -1,14 +1,20 @@
 """First plans, built from co-channel patterns."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from cellplan_solver.arrays import Indices
 from cellplan_solver.auto.arena import Arena
-from cellplan_solver.kernels.bits import Words
+from cellplan_solver.baselines import compact
+from cellplan_solver.kernels.bits import Words, pack
 from cellplan_solver.kernels.construction import fill
+from cellplan_solver.lattice import shifts_of
+from cellplan_solver.monitor import Monitor
+from cellplan_solver.network import Network
+from cellplan_solver.options import SolveOptions
 
 MOST_PATTERNS = 32  # more channels than this share patterns, which bounds the time for a start
 
@@ -29,6 +35,15 @@ def priced_patterns(arena: Arena, hurry: Callable[[], bool]) -> Words:
         gain = terrain.marginal[cells, count + 1]
         fill(terrain, held, count, everything, _descending(gain / np.sqrt(degree + 1)), first, last)
     return held
+
+
+def regular_patterns(arena: Arena, network: Network, monitor: Monitor) -> Words | None:
+    """On hexagons, the best mix of lattices. Annealing seldom finds one, yet nothing beats it where traffic is even."""
+    if network.cluster_size is None or not shifts_of(network.cluster_size) or monitor.should_stop():
+        return None
+    assert network.positions is not None
+    positions = replace(network.positions, coordinates=network.positions.coordinates[arena.original])
+    return pack(compact(arena.problem, replace(network, positions=positions), SolveOptions(), monitor))
 
 
 def _share_out(arena: Arena, held: Words, count: Indices) -> None:

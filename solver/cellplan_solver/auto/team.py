@@ -4,16 +4,16 @@ An epoch's length is counted in work, never read from a clock, so the result doe
 """
 
 from concurrent.futures import Executor
-from itertools import count, product
+from copy import deepcopy
+from itertools import product
 
 import numpy as np
 
 from cellplan_solver.arrays import Flags
 from cellplan_solver.auto.arena import Arena
-from cellplan_solver.auto.incumbent import counts_of
 from cellplan_solver.auto.regions import Cutter
 from cellplan_solver.kernels.annealing import Climate, anneal
-from cellplan_solver.kernels.bits import Words
+from cellplan_solver.kernels.bits import Words, counts_of
 from cellplan_solver.kernels.board import Board, Layout, empty_board
 
 # In the kernel's units of work, about 4 ns each.
@@ -21,6 +21,7 @@ LEAST_EPOCH_WORK = 1_500_000
 MOST_EPOCH_WORK = 12_000_000
 EPOCH_WORK_PER_CELL = 500  # a few sweeps, so that loading a region is a small part of the epoch
 
+REFOCUS = 0.95  # new regions are cut when the active cells have fallen to this share
 FIRST_PENALTY = 20.0  # relative to the worth of a channel nearby
 LEAST_WORTH = 1e-12
 
@@ -31,28 +32,31 @@ class Team:
     def __init__(self, arena: Arena, executor: Executor, rng: np.random.Generator) -> None:
         self._arena, self._executor, self._rng = arena, executor, rng
         self._boards: list[Board] = []
-        self._cutter: Cutter | None = None
+        self._cutter = Cutter(arena, np.ones(arena.size, np.bool_), rng)
+        self.active_cells = arena.size
         self.layouts: list[Layout] = []
 
-    def begin(self, held: Words, active: Flags) -> None:
-        """Start a round from a plan. Only the active cells will change."""
+    def begin(self, held: Words) -> None:
+        """Start a round from a plan."""
         marginal, cells, counts = self._arena.terrain.marginal, np.arange(len(held)), counts_of(held)
         worth = (marginal[cells, counts] + marginal[cells, counts + 1]) / 2
         price = self.layouts[0].price if self.layouts else worth
         heat = self._arena.local_mean(price) + LEAST_WORTH
         penalty = np.maximum(FIRST_PENALTY * heat, self.layouts[0].penalty if self.layouts else 0)
         self.layouts = [Layout(held.copy(), *(each.astype(np.float32) for each in (price, penalty, heat)))]
-        if self._cutter is None or not np.array_equal(active, self._cutter.active):
-            self._cutter = Cutter(self._arena, active, self._rng)
+
+    def focus(self, active: Flags) -> None:
+        """From now on only these cells need to change."""
+        if 0 < active.sum() < REFOCUS * self.active_cells:
+            self._cutter, self.active_cells = Cutter(self._arena, active, self._rng), int(active.sum())
 
     def epoch(self, climate: Climate, threads: int, iterations: int) -> tuple[int, int]:
         """Anneal for some milliseconds, or until the iterations are spent. Returns the moves proposed and made."""
-        assert self._cutter is not None
         regions = self._cutter.next_cut(threads)
         copies = max(1, threads // len(regions))
         del self.layouts[copies:]
         while len(self.layouts) < copies:
-            self.layouts.append(Layout(*(part.copy() for part in self.layouts[0])))
+            self.layouts.append(deepcopy(self.layouts[0]))
         while len(self._boards) < copies * len(regions):
             self._boards.append(empty_board(self._arena.terrain))
 
@@ -62,7 +66,7 @@ class Team:
         seeds = self._rng.integers(1, 2**64, size, dtype=np.uint64)
         jobs = [
             (self._arena.terrain, self._boards[k], layout, region, climate, work, (iterations + k) // size, seeds[k])
-            for k, (layout, region) in zip(count(), product(self.layouts, regions))
+            for k, (layout, region) in enumerate(product(self.layouts, regions))
         ]
         others = [self._executor.submit(anneal, *job) for job in jobs[1:]]
         proposed, made = zip(anneal(*jobs[0]), *(other.result() for other in others), strict=True)

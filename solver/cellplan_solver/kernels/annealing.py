@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cellplan_solver.arrays import Indices
-from cellplan_solver.kernels.bits import ONE, Word, at, below, bit, lowest_bit, next_random, random_member
+from cellplan_solver.kernels.bits import ONE, Word, at, below, bit, lowest_bit, next_random, random_member, whole
 from cellplan_solver.kernels.board import UNAFFORDABLE, Board, Layout, Singles, Terrain, revalue
 from cellplan_solver.kernels.compiled import inlined, kernel
 from cellplan_solver.kernels.lanes import BLOCK, LANES, affordable
@@ -47,7 +47,7 @@ def _copy_cell(board: Board, layout: Layout, cell: int) -> None:
             index = lowest_bit(differing)
             differing &= differing - ONE
             board.holders[at(cell >> 6), at(64 * word + index)] ^= bit(cell)
-            board.count[at(cell)] += 1 if target & bit(index) else -1
+            board.counts[at(cell)] += 1 if target & bit(index) else -1
 
 
 @inlined
@@ -75,7 +75,7 @@ def _store(board: Board, layout: Layout, region: Region) -> None:
 @inlined
 def _reprice(terrain: Terrain, board: Board, cells: Indices, climate: Climate) -> None:
     for cell in cells:
-        i, count = at(cell), board.count[at(cell)]
+        i, count = at(cell), board.counts[at(cell)]
         worth = 0.5 * (terrain.marginal[i, at(count)] + terrain.marginal[i, at(count + 1)]) + LEAST_PRICE
         board.price[i] += climate.price_rate * (worth - board.price[i])
         if count < terrain.minimum[i]:
@@ -106,15 +106,15 @@ def anneal(
     blend, temperature = np.float32(climate.blend), np.float32(climate.temperature)
     blocks, swap_odds = board.held.shape[1] // 2, at(climate.swap_share * 1024)
     random = next_random(random)
-    turn = np.int64((random >> at(1)) % at(len(cells)))
+    turn = whole((random >> at(1)) % at(len(cells)))
     proposed, made, until_repricing = 0, 0, 0
     while work > 0 and proposed < iterations:
         if until_repricing == 0:
             _reprice(terrain, board, cells, climate)
             until_repricing = SWEEPS_PER_REPRICING * len(cells)
         until_repricing -= 1
-        turn = turn + 1 if turn + 1 < len(cells) else 0  # type: ignore[assignment]
-        cell = np.int64(cells[at(turn)])
+        turn = turn + 1 if turn + 1 < len(cells) else 0
+        cell = whole(cells[at(turn)])
         i, random = at(cell), next_random(random)
 
         block = below(blocks, random >> at(16))

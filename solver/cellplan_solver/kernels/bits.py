@@ -11,13 +11,14 @@ from numba import types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from cellplan_solver.arrays import Flags
+from cellplan_solver.arrays import Flags, Ints
 from cellplan_solver.kernels.compiled import inlined
 
 Words = NDArray[np.uint64]
 Word = Any  # a 64-bit unsigned machine integer; NumPy's scalar types say little about what Numba does with one
 
 at: Any = np.uint64
+whole: Any = np.int64
 NONE: Word = np.uint64(0)
 ONE: Word = np.uint64(1)
 
@@ -32,6 +33,13 @@ def pack(flags: Flags) -> Words:
 
 def unpack(words: Words, width: int) -> Flags:
     return np.unpackbits(words.view(np.uint8), axis=1, count=width, bitorder="little").view(np.bool_)
+
+
+def counts_of(words: Words) -> Ints:
+    counts = np.zeros(len(words), np.int64)
+    for column in words.T:
+        counts += np.bitwise_count(column)
+    return counts
 
 
 @intrinsic  # type: ignore[untyped-decorator]
@@ -61,7 +69,7 @@ def next_random(state: Word) -> Word:
 @inlined
 def below(count: int, random: Word) -> int:
     """A number from 0 to count - 1, from the low 16 bits of `random`."""
-    return np.int64(((random & at(0xFFFF)) * at(count)) >> at(16))  # type: ignore[return-value]
+    return whole(((random & at(0xFFFF)) * at(count)) >> at(16))  # type: ignore[no-any-return]
 
 
 @inlined
@@ -73,8 +81,8 @@ def random_member(low: Word, high: Word, random: Word) -> int:
     for step in range(6):
         width = 32 >> step
         lower = count_bits(word & ((ONE << at(width)) - ONE))
-        upper = -np.int64(rank >= lower)
+        upper = -whole(rank >= lower)
         rank -= lower & upper
         word >>= at(width & upper)
-        index += width & upper  # type: ignore[assignment]
+        index += width & upper
     return index

@@ -44,7 +44,7 @@ class Board(NamedTuple):
     held: Words
     holders: Words  # [cell // 64, channel]: the transpose of `held`
     movable: Words  # [cell // 64]: the cells that this thread may change
-    count: Indices
+    counts: Indices
     price: Singles
     penalty: Singles
     gain: Singles  # [cell]: the fall in cost from one channel more
@@ -61,7 +61,7 @@ def empty_board(terrain: Terrain) -> Board:
         held=np.zeros_like(terrain.allowed),
         holders=np.zeros((words, terrain.channels), np.uint64),
         movable=np.zeros(words, np.uint64),
-        count=np.zeros(cells, np.int32),
+        counts=np.zeros(cells, np.int32),
         price=np.zeros(cells, np.float32),
         penalty=np.zeros(cells, np.float32),
         gain=np.zeros(cells, np.float32),
@@ -80,7 +80,7 @@ def toggle(held: Words, cell: int, channel: int) -> None:
 def revalue(terrain: Terrain, board: Board, cell: int, blend: np.float32) -> None:
     """Set a cell's gain and loss from its count. `blend` is the share of them that comes from its price."""
     i = at(cell)
-    count, minimum = board.count[i], terrain.minimum[i]
+    count, minimum = board.counts[i], terrain.minimum[i]
     own, priced, nothing = np.float32(1) - blend, blend * board.price[i], np.float32(0)
     board.loss[i] = own * terrain.marginal[i, at(count)] + priced + (board.penalty[i] if count <= minimum else nothing)
     board.gain[i] = (

@@ -20,11 +20,11 @@ def seize(terrain: Terrain, board: Board, cell: int, channel: int, blend: np.flo
             other = 64 * word + lowest_bit(evicted)
             evicted &= evicted - ONE
             toggle(board.held, other, channel)
-            board.count[at(other)] -= 1
+            board.counts[at(other)] -= 1
             revalue(terrain, board, other, blend)
     toggle(board.held, cell, channel)
     board.holders[at(cell >> 6), at(channel)] ^= bit(cell)
-    board.count[at(cell)] += 1
+    board.counts[at(cell)] += 1
     revalue(terrain, board, cell, blend)
 
 

@@ -1,0 +1,78 @@
+"""The default method from start to finish."""
+
+import threading
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+
+import numpy as np
+
+from cellplan_solver.auto.arena import build_arena
+from cellplan_solver.auto.prover import Prover
+from cellplan_solver.auto.rounds import Rounds
+from cellplan_solver.auto.schedule import HOT
+from cellplan_solver.auto.standing import Standing
+from cellplan_solver.auto.starts import priced_patterns, regular_patterns
+from cellplan_solver.auto.team import Team
+from cellplan_solver.budget import Budget
+from cellplan_solver.findings import Findings
+from cellplan_solver.geometry import points_of
+from cellplan_solver.monitor import Monitor
+from cellplan_solver.network import Network
+from cellplan_solver.options import SolveOptions
+from cellplan_solver.problem import Problem
+from cellplan_solver.results import Phase, StopReason
+
+# The time limit when no limit is given.
+BASE_SECONDS = 10.0
+SECONDS_PER_CELL = 0.002
+
+# The prover's share of the time, when it has a thread of its own and when the annealing must wait for it.
+SHARE_BESIDE, SHARE_ALONE = 0.9, 0.4
+PATIENCE_SECONDS = 0.1  # for the prover to stop; HiGHS may take longer, and is then left to finish by itself
+
+
+def search(problem: Problem, network: Network, options: SolveOptions, monitor: Monitor) -> Findings:
+    open_ended = options.time_limit is None and options.iteration_limit is None
+    if open_ended:
+        monitor.time_limit = min(monitor.time_limit, BASE_SECONDS + SECONDS_PER_CELL * len(network.ids))
+    monitor.enter(Phase.PATTERNS)
+    arena = build_arena(problem, None if network.positions is None else points_of(network.positions))
+    standing, budget = Standing(arena, monitor), Budget(monitor)
+    standing.offer(priced_patterns(arena, monitor.should_stop))
+    if (regular := regular_patterns(arena, network, monitor)) is not None:
+        standing.offer(regular)
+
+    annealing_rng, proving_rng = np.random.default_rng(options.seed).spawn(2)
+    pool, finished = ThreadPoolExecutor(options.threads, "solver"), threading.Event()
+    proving: list[Future[None]] = []
+
+    def busy() -> int:
+        return sum(not job.done() for job in proving)
+
+    try:
+        rounds = Rounds(arena, standing, Team(arena, pool, annealing_rng), monitor, lambda: options.threads - busy())
+        prover = Prover(arena, standing, proving_rng)
+        if options.threads > 1 and not budget.counted:
+            proving.append(pool.submit(prover.run, budget.allowance(SHARE_BESIDE, finished.is_set)))
+        elif not rounds.is_over():
+            monitor.enter(Phase.BOUNDING)
+            prover.run(budget.allowance(SHARE_ALONE, monitor.should_stop))
+        while not rounds.is_over():
+            rounds.run_next(may_stall=open_ended and not busy())
+    finally:
+        finished.set()
+        pool.shutdown(wait=False)
+    for job in wait(proving, PATIENCE_SECONDS).done:
+        job.result()
+
+    if standing.is_settled():
+        monitor.stop_reason = StopReason.COMPLETED
+    return standing.findings()
+
+
+def warm_up(problem: Problem) -> None:
+    """Run the annealing kernel, which a search that is settled at once never reaches."""
+    arena = build_arena(problem, None)
+    with ThreadPoolExecutor(1) as pool:
+        team = Team(arena, pool, np.random.default_rng(0))
+        team.begin(priced_patterns(arena, lambda: False))
+        team.epoch(HOT.at(0), threads=1, iterations=1)

@@ -1,0 +1,1 @@
+"""Linear and integer programs for small parts of a network, solved by HiGHS."""

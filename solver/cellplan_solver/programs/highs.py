@@ -1,0 +1,70 @@
+"""The little of HiGHS that the programs need, in terms of arrays."""
+
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from cellplan_solver.allowance import Allowance
+from cellplan_solver.arrays import Floats, Ints
+
+
+class Answer(NamedTuple):
+    values: Floats | None  # the best solution found
+    bound: float  # no solution costs less; infinite if there is none at all
+
+
+class Program:
+    """Minimise over columns with bounds, subject to rows with bounds."""
+
+    def __init__(self, row_lower: Floats, row_upper: Floats) -> None:
+        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        self._set(output_flag=False, threads=1, simplex_strategy=0)
+        none = np.zeros(0, np.int32)
+        self._highs.addRows(len(row_lower), row_lower, row_upper, 0, none, none, np.zeros(0))
+
+    def add(self, matrix: sparse.sparray | np.ndarray, cost: ArrayLike, upper: ArrayLike) -> Ints:
+        """Add columns that run from 0 to `upper`, and return their numbers. Missing rows at the end are zero."""
+        columns, first = sparse.csc_array(matrix, dtype=np.float64), self._highs.getNumCol()
+        count = columns.shape[1]
+        bounds = (np.full(count, each, np.float64) for each in (cost, 0, upper))
+        self._highs.addCols(count, *bounds, columns.nnz, columns.indptr[:-1], columns.indices, columns.data)
+        return np.arange(first, first + count)
+
+    def set_bounds(self, columns: Ints, lower: ArrayLike, upper: ArrayLike) -> None:
+        bounds = (np.full(len(columns), each, np.float64) for each in (lower, upper))
+        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), *bounds)
+
+    def relax(self) -> tuple[Floats, Floats] | None:
+        """The values and the rows' duals at the optimum of the linear program, starting from the last one."""
+        self._set(presolve="off")
+        self._highs.run()
+        if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return None
+        solution = self._highs.getSolution()
+        return np.array(solution.col_value), np.array(solution.row_dual)
+
+    def branch(self, whole: Ints, *, nodes: int, gap: float, allowance: Allowance) -> Answer:
+        """Search for the optimum in which the columns `whole` are integers, to within `gap`."""
+
+        def interrupt(event: Any) -> None:
+            event.interrupt(allowance.is_interrupted())
+
+        self._highs.changeColsIntegrality(len(whole), whole.astype(np.int32), np.ones(len(whole), np.uint8))
+        self._set(
+            mip_max_nodes=nodes, mip_rel_gap=0.0, mip_abs_gap=gap, presolve="choose", time_limit=allowance.wall_seconds
+        )
+        self._highs.cbMipInterrupt.subscribe(interrupt)
+        self._highs.run()
+        self._highs.cbMipInterrupt.clear()
+        status, info, solution = self._highs.getModelStatus(), self._highs.getInfo(), self._highs.getSolution()
+        if status == highspy.HighsModelStatus.kInfeasible:
+            return Answer(None, np.inf)
+        found = info.primal_solution_status == highspy.kSolutionStatusFeasible
+        return Answer(np.array(solution.col_value) if found else None, info.mip_dual_bound if info.valid else -np.inf)
+
+    def _set(self, **options: object) -> None:
+        for name, value in options.items():
+            self._highs.setOptionValue(name, value)

@@ -1,0 +1,148 @@
+"""The program over patterns: how many channels should each set of compatible cells get?
+
+Columns are generated from the traffic's prices by an exact search, so every round of prices proves a bound.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from cellplan_solver.allowance import Allowance
+from cellplan_solver.arrays import Flags, Floats, Ints
+from cellplan_solver.kernels.pricing import Costs
+from cellplan_solver.programs.diagram import Diagram
+from cellplan_solver.programs.highs import Program
+
+PATTERNS_PER_SEARCH = 96
+STEADINESS = 0.7  # prices are searched at this blend of the best so far and the program's own, which swing
+COUNTS_AROUND = 7  # the program lets a count move this far from the seeds', and further on the scale of large counts
+ROUNDING = 1e-6
+MOST_PATTERNS_TO_BRANCH = 1500
+MOST_BRANCHES = 500
+
+
+class PatternProgram:
+    def __init__(self, costs: Costs, diagram: Diagram, seeds: Flags, prices: Floats, rng: np.random.Generator) -> None:
+        """`seeds[channel, cell]` is a plan to start from, and `prices` a guess at a channel's worth to each cell."""
+        self._costs, self._diagram, self._rng, self._channels = costs, diagram, rng, len(seeds)
+        counts = np.clip(seeds.sum(axis=0), costs.least, costs.most)
+        reach = COUNTS_AROUND + counts // 3
+        least, most = np.maximum(costs.least, counts - reach), np.minimum(costs.most, counts + reach)
+        cells = np.arange(len(counts))
+        self._unit = max(float(np.ptp(costs.table[cells, [least, most]], axis=0).max()) / 100, 1e-30)
+        self._program = self._program_within(least, most)
+        # Falling short is allowed at a prohibitive price, so that there are always prices to follow.
+        self._program.add(-sparse.eye_array(len(counts)), 200 * len(counts), np.inf)
+        self._patterns, self._columns = seeds[:0], np.zeros(0, np.int64)
+        self._add(seeds)
+
+        self.bound, self.prices, self.heaviest = -np.inf, prices, 0.0  # no pattern's prices add up to more than that
+        self.value = np.inf  # the least cost of a fractional plan from the patterns so far
+        self.shares = np.zeros(0)  # [pattern]: that plan
+        self._add(self._search(prices))
+
+    def generate(self) -> bool:
+        """Solve the program, and add patterns that would improve it. False if there are none."""
+        if (duals := self._solve()) is None:
+            return False
+        prices, floor = duals
+        self.value = self._priced(prices).min(axis=1).sum() - self._channels * floor
+        for steadiness in (STEADINESS, 0):
+            patterns = self._search(steadiness * self.prices + (1 - steadiness) * prices)
+            if self._add(patterns[patterns @ prices > floor + ROUNDING * self._unit]):
+                return True
+        return False
+
+    def rounded(self) -> Flags:
+        """The fractional plan as `held[cell, channel]`, with the spare channels given to the largest remainders."""
+        whole = np.floor(self.shares + ROUNDING)
+        whole[np.argsort(whole - self.shares, kind="stable")[: max(0, self._channels - int(whole.sum()))]] += 1
+        return self._held(self._patterns[: len(whole)], whole)
+
+    def dive(self, kept: Flags, allowance: Allowance) -> Flags:
+        """Keep the patterns `kept[k, cell]`, and round the other shares up one at a time, repairing as it goes."""
+        self._add(kept)
+        number = {pattern.tobytes(): k for k, pattern in enumerate(self._patterns)}
+        floors = np.bincount([number[pattern.tobytes()] for pattern in kept], minlength=len(number)).astype(np.float64)
+        while True:
+            self._program.set_bounds(self._columns[: len(floors)], floors, np.inf)
+            if duals := self._solve():
+                patterns = self._diagram.heaviest(duals[0], PATTERNS_PER_SEARCH, self._rng)[0]
+                if self._add(patterns[patterns @ duals[0] > duals[1] + ROUNDING * self._unit]):
+                    self._solve()
+            floors = np.floor(self.shares + ROUNDING)
+            remainders = self.shares - floors
+            if remainders.max() < ROUNDING or floors.sum() >= self._channels or allowance.is_over():
+                break
+            floors[remainders.argmax()] += 1
+        self._program.set_bounds(self._columns, 0, np.inf)
+        return self.rounded()
+
+    def settle(self, upper: float, allowance: Allowance) -> tuple[Flags | None, float] | None:
+        """Search all plans that cost at most `upper`. Returns the best found and a bound, or None if too many.
+
+        A plan costs the bound, plus each cell's excess over its cheapest count, plus each channel's shortfall from the
+        heaviest pattern. So no count and no pattern whose own part exceeds the gap can be in such a plan.
+        """
+        gap = max(0.0, upper - self.bound) + ROUNDING * self._unit
+        patterns = self._diagram.heavier_than(self.heaviest - gap, self.prices, MOST_PATTERNS_TO_BRANCH)
+        if patterns is None:
+            return None
+        priced = self._priced(self.prices)
+        cheap = priced <= priced.min(axis=1, keepdims=True) + gap
+        least, most = cheap.argmax(axis=1), cheap.shape[1] - 1 - cheap[:, ::-1].argmax(axis=1)
+        program = self._program_within(least, most)
+        columns = program.add(_as_columns(patterns), 0, self._channels)
+        answer = program.branch(columns, nodes=MOST_BRANCHES, gap=ROUNDING, allowance=allowance)
+        bound = answer.bound * self._unit + self._costs.table[np.arange(len(least)), least].sum()
+        return None if answer.values is None else self._held(patterns, answer.values[columns].round()), min(
+            bound, upper
+        )
+
+    def _program_within(self, least: Ints, most: Ints) -> Program:
+        """A row for each cell, where its patterns must cover its count, and one for the spectrum."""
+        table = self._costs.table
+        program = Program(np.full(len(least) + 1, -np.inf), np.append(-least, self._channels).astype(np.float64))
+        counts = np.arange(table.shape[1] - 1)
+        cells, counts = np.nonzero((counts >= least[:, None]) & (counts < most[:, None]))
+        steps = sparse.csc_array((np.ones(len(cells)), (cells, np.arange(len(cells)))), shape=(len(least), len(cells)))
+        program.add(steps, (table[cells, counts + 1] - table[cells, counts]) / self._unit, 1)
+        return program
+
+    def _add(self, patterns: Flags) -> bool:
+        known = {pattern.tobytes() for pattern in self._patterns}
+        new = [pattern for key, pattern in {each.tobytes(): each for each in patterns}.items() if key not in known]
+        if new:
+            self._patterns = np.vstack([self._patterns, *new])
+            self._columns = np.append(self._columns, self._program.add(_as_columns(np.array(new)), 0, np.inf))
+        return bool(new)
+
+    def _solve(self) -> tuple[Floats, float] | None:
+        """Update the shares. Returns the cells' prices, and the weight that a pattern must pass to be worth adding."""
+        if (solution := self._program.relax()) is None:
+            self.shares = np.append(self.shares, np.zeros(len(self._columns) - len(self.shares)))
+            return None
+        self.shares, duals = solution[0][self._columns], np.maximum(-solution[1], 0) * self._unit
+        return duals[:-1], float(duals[-1])
+
+    def _search(self, prices: Floats) -> Flags:
+        patterns, heaviest = self._diagram.heaviest(prices, PATTERNS_PER_SEARCH, self._rng)
+        bound = self._priced(prices).min(axis=1).sum() - self._channels * heaviest
+        if bound > self.bound:
+            self.bound, self.prices, self.heaviest = bound, prices, heaviest
+        return patterns
+
+    def _priced(self, prices: Floats) -> Floats:
+        """[cell, count]: the cost with the channels' price, infinite outside the cell's limits."""
+        table, least, most = self._costs
+        counts = np.arange(table.shape[1])
+        return np.where(
+            (counts >= least[:, None]) & (counts <= most[:, None]), table + prices[:, None] * counts, np.inf
+        )
+
+    def _held(self, patterns: Flags, shares: Floats) -> Flags:
+        chosen = np.repeat(patterns, shares.astype(np.int64), axis=0)[: self._channels]
+        return np.pad(chosen.T, ((0, 0), (0, self._channels - len(chosen))))
+
+
+def _as_columns(patterns: Flags) -> Floats:
+    return np.vstack([-patterns.T.astype(np.float64), np.ones(len(patterns))])
