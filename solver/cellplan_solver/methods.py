@@ -36,15 +36,9 @@ def search(problem: Problem, network: Network, options: SolveOptions, monitor: M
 
 
 def warm_up(method: Method, on_compile: Callable[[], None]) -> None:
-    """Load or compile the kernels that a method needs, by solving a ring of five cells."""
-    angles = np.arange(5) * 2 * np.pi / 5
-    network = Network(
-        ids="abcde",
-        erlangs=np.ones(5),
-        channels=np.arange(4),
-        positions=Positions(PositionKind.PLANAR, np.column_stack([np.cos(angles), np.sin(angles)])),
-        reuse_distance_metres=1.5,
-    )
+    """Load or compile the kernels that a method needs, by solving four cells."""
+    positions = Positions(PositionKind.HEX, np.array([[0.0, 0], [1, 0], [2, 0], [1, 1]]))
+    network = Network(ids="abcd", erlangs=np.ones(4), channels=np.arange(4), positions=positions, cluster_size=3)
     with announcing_compilation(on_compile):
         search(problem_of(network), network, SolveOptions(method=method, iteration_limit=1), Monitor(iteration_limit=1))
         if method is Method.AUTO:
