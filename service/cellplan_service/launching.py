@@ -39,6 +39,5 @@ def launch(module: str, *arguments: str) -> Child:
     return Child(process, ours)
 
 
-def launch_worker(*warm_methods: str) -> Child:
-    """Start a solver process, which loads the named methods before it takes its first task."""
-    return launch("cellplan_service.worker", *warm_methods)
+def launch_worker() -> Child:
+    return launch("cellplan_service.worker")

@@ -20,8 +20,6 @@ from cellplan_service.launching import Child, launch, launch_worker
 # A socket's path has at most 103 bytes on some systems, and gRPC reads it as a URI.
 USABLE_PARENT = re.compile(r"[\w/.-]{1,70}", re.ASCII)
 STOP_SECONDS = 3.0
-# The method is unknown until the call comes, so the worker starts with the kernels that all methods need.
-LIGHTEST_METHOD = "UNIFORM"
 
 
 @contextmanager
@@ -86,7 +84,7 @@ def _tell(report: socket.socket, text: str) -> None:
 
 
 def main() -> None:
-    first_worker = launch_worker(LIGHTEST_METHOD)  # it loads the solver while we load gRPC
+    first_worker = launch_worker()  # it loads the solver while we load gRPC
     descriptor, directory = sys.argv[1:]
     report = socket.socket(fileno=int(descriptor))
     try:

@@ -5,7 +5,6 @@ import logging
 import signal
 from collections.abc import AsyncIterator, Callable
 from contextlib import AsyncExitStack, asynccontextmanager
-from functools import partial
 
 import grpc
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
@@ -20,7 +19,6 @@ from cellplan_service.metrics import Metrics
 from cellplan_service.pool import SolverPool
 from cellplan_service.servicer import AllocationServicer
 from cellplan_service.settings import OFF, Settings
-from cellplan_solver.options import Method
 
 SERVICE = allocation_service_pb2.DESCRIPTOR.services_by_name["AllocationService"]
 KEEPALIVE_SECONDS = 30  # how often clients ping, and how often we do
@@ -33,7 +31,7 @@ async def serve_until_signalled(settings: Settings) -> None:
     stop = asyncio.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         asyncio.get_running_loop().add_signal_handler(number, stop.set)
-    async with running(settings, partial(launch_worker, *Method.__members__)):
+    async with running(settings, launch_worker):
         await stop.wait()
         log.info("Shutting down")
 

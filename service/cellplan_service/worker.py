@@ -1,4 +1,4 @@
-"""The program that a solver process runs: `python -m cellplan_service.worker SOCKET [METHOD ...]`."""
+"""The program that a solver process runs: `python -m cellplan_service.worker SOCKET`."""
 
 import fcntl
 import os
@@ -16,7 +16,6 @@ from cellplan_service.errors import SolverError
 from cellplan_service.protocol import LENGTH, Answer, Message, Signal, Task, frame
 from cellplan_solver import solving
 from cellplan_solver.errors import InputError
-from cellplan_solver.options import Method
 from cellplan_solver.results import Phase, Progress
 
 LEAST_TIME_LIMIT = 1e-3
@@ -28,10 +27,9 @@ class Worker:
         self._sending = threading.Lock()
         self._tasks: SimpleQueue[tuple[Task, threading.Event]] = SimpleQueue()
 
-    def run(self, warm_methods: list[Method]) -> None:
+    def run(self) -> None:
         threading.Thread(target=self._listen, daemon=True).start()
-        for method in warm_methods:
-            self._warm_up(method)
+        solving.warm_up(lambda: self._send(Progress(phase=Phase.COMPILING)))
         self._send(Signal.READY)
         while True:
             self._send(self._answer(*self._tasks.get()))
@@ -55,15 +53,11 @@ class Worker:
         with self._sending, suppress(ConnectionError):
             self._connection.sendall(frame(message))
 
-    def _warm_up(self, method: Method) -> None:
-        solving.warm_up(method, lambda: self._send(Progress(phase=Phase.COMPILING)))
-
     def _answer(self, task: Task, stop: threading.Event) -> Answer:
         options = task.options
         if options.time_limit is not None:
             options = replace(options, time_limit=max(options.time_limit - task.spent, LEAST_TIME_LIMIT))
         try:
-            self._warm_up(options.method)
             result = solving.solve(
                 task.network,
                 options,
@@ -92,8 +86,7 @@ def _die_with_server() -> None:
 
 def main() -> None:
     _die_with_server()
-    descriptor, *methods = sys.argv[1:]
-    Worker(socket.socket(fileno=int(descriptor))).run([Method[name] for name in methods])
+    Worker(socket.socket(fileno=int(sys.argv[1]))).run()
 
 
 if __name__ == "__main__":

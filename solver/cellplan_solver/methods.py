@@ -1,19 +1,13 @@
 """Running one of the methods, always with a bound."""
 
-from collections.abc import Callable
-
-import numpy as np
-
 from cellplan_solver import baselines, paper
 from cellplan_solver.auto import search as auto
 from cellplan_solver.bounds.relaxation import Relaxation
 from cellplan_solver.budget import Budget
 from cellplan_solver.findings import Findings
-from cellplan_solver.kernels.compiled import announcing_compilation
 from cellplan_solver.monitor import Monitor
-from cellplan_solver.network import Network, PositionKind, Positions
+from cellplan_solver.network import Network
 from cellplan_solver.options import Method, SolveOptions
-from cellplan_solver.preparation import problem_of
 from cellplan_solver.problem import Problem
 from cellplan_solver.results import Phase
 
@@ -33,13 +27,3 @@ def search(problem: Problem, network: Network, options: SolveOptions, monitor: M
     relaxation.tighten(Budget(monitor).allowance(BOUND_SHARE, monitor.should_stop), report)
     held = CLASSIC[options.method](problem, network, options, monitor)
     return Findings(held, relaxation.priced_groups(), relaxation.clash)
-
-
-def warm_up(method: Method, on_compile: Callable[[], None]) -> None:
-    """Load or compile the kernels that a method needs, by solving four cells."""
-    positions = Positions(PositionKind.HEX, np.array([[0.0, 0], [1, 0], [2, 0], [1, 1]]))
-    network = Network(ids="abcd", erlangs=np.ones(4), channels=np.arange(4), positions=positions, cluster_size=3)
-    with announcing_compilation(on_compile):
-        search(problem_of(network), network, SolveOptions(method=method, iteration_limit=1), Monitor(iteration_limit=1))
-        if method is Method.AUTO:
-            auto.warm_up(problem_of(network))

@@ -12,7 +12,6 @@ from cellplan_solver.checks import check_network, check_options
 from cellplan_solver.erlang import erlang_b
 from cellplan_solver.findings import Findings
 from cellplan_solver.limits import Limits
-from cellplan_solver.methods import warm_up
 from cellplan_solver.monitor import Monitor
 from cellplan_solver.naming import quoted
 from cellplan_solver.network import Network
@@ -20,6 +19,7 @@ from cellplan_solver.options import SolveOptions
 from cellplan_solver.preparation import assignment_of, problem_of
 from cellplan_solver.problem import Problem
 from cellplan_solver.results import Effort, NoPlan, Outcome, Phase, Plan, Progress, StopReason
+from cellplan_solver.warming import warm_up
 
 __all__ = ["InvalidPlanError", "solve", "warm_up"]
 

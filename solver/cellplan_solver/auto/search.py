@@ -8,7 +8,6 @@ import numpy as np
 from cellplan_solver.auto.arena import build_arena
 from cellplan_solver.auto.prover import Prover
 from cellplan_solver.auto.rounds import Rounds
-from cellplan_solver.auto.schedule import HOT
 from cellplan_solver.auto.standing import Standing
 from cellplan_solver.auto.starts import priced_patterns, regular_patterns
 from cellplan_solver.auto.team import Team
@@ -67,12 +66,3 @@ def search(problem: Problem, network: Network, options: SolveOptions, monitor: M
     if standing.is_settled():
         monitor.stop_reason = StopReason.COMPLETED
     return standing.findings()
-
-
-def warm_up(problem: Problem) -> None:
-    """Run the annealing kernel, which a search that is settled at once never reaches."""
-    arena = build_arena(problem, None)
-    with ThreadPoolExecutor(1) as pool:
-        team = Team(arena, pool, np.random.default_rng(0))
-        team.begin(priced_patterns(arena, lambda: False))
-        team.epoch(HOT.at(0), threads=1, iterations=1)

@@ -56,11 +56,11 @@ def _load(board: Board, layout: Layout, region: Region) -> None:
     for word in range(len(board.movable)):
         board.movable[word] = 0
     for cell in region.halo:
-        _copy_cell(board, layout, cell)
+        _copy_cell(board, layout, whole(cell))
         board.loss[cell] = UNAFFORDABLE
     for cell in region.cells:
-        _copy_cell(board, layout, cell)
-        board.movable[cell >> 6] |= bit(cell)
+        _copy_cell(board, layout, whole(cell))
+        board.movable[cell >> 6] |= bit(whole(cell))
         board.price[cell], board.penalty[cell] = layout.price[cell], layout.penalty[cell]
 
 
@@ -83,7 +83,7 @@ def _reprice(terrain: Terrain, board: Board, cells: Indices, climate: Climate) -
             board.penalty[i] = penalty if penalty < GREATEST_PENALTY else GREATEST_PENALTY
         elif board.penalty[i] > board.price[i]:
             board.penalty[i] *= climate.penalty_decay
-        revalue(terrain, board, cell, np.float32(climate.blend))
+        revalue(terrain, board, whole(cell), np.float32(climate.blend))
 
 
 @kernel

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cellplan_solver.arrays import Floats, Ints
-from cellplan_solver.kernels.bits import NONE, ONE, Words, at, bit, lowest_bit
+from cellplan_solver.kernels.bits import NONE, ONE, Words, at, bit, lowest_bit, whole
 from cellplan_solver.kernels.compiled import inlined
 
 HOPELESS_WORK = 2_000_000  # allowed beyond the budget while nothing is found; one descent can take nearly this
@@ -92,7 +92,7 @@ def heaviest_clique(search: CliqueSearch, size: int, floor: float, work: int) ->
 
     Returns whether there is one, and the work left.
     """
-    words, depth, found = (size + 63) >> 6, 0, False
+    words, depth, found = (size + 63) >> 6, whole(0), False
     for word in range(words):
         search.candidates[0, word] = ~NONE if word < size >> 6 else bit(size) - ONE
     search.total[0], search.untried[0] = 0, -1
@@ -104,7 +104,7 @@ def heaviest_clique(search: CliqueSearch, size: int, floor: float, work: int) ->
             depth -= 1
             continue
         search.untried[depth] = k
-        vertex, more = search.order[depth, k], NONE
+        vertex, more = whole(search.order[depth, k]), NONE
         search.candidates[depth, vertex >> 6] ^= bit(vertex)
         for word in range(words):
             search.candidates[depth + 1, word] = search.candidates[depth, word] & search.adjacent[vertex, word]
@@ -118,6 +118,6 @@ def heaviest_clique(search: CliqueSearch, size: int, floor: float, work: int) ->
             for word in range(words):
                 search.found[word] = NONE
             for level in range(depth + 1):
-                vertex = search.order[level, search.untried[level]]
+                vertex = whole(search.order[level, search.untried[level]])
                 search.found[vertex >> 6] |= bit(vertex)
     return found, work

@@ -35,14 +35,14 @@ def _cache_folder() -> str | None:
     return None
 
 
-_CACHE_FOLDER = _cache_folder()
+CACHE_FOLDER = _cache_folder()
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls."""
-    configured, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE_FOLDER
+    configured, numba.config.CACHE_DIR = numba.config.CACHE_DIR, CACHE_FOLDER
     try:
-        return cast(Function, numba.njit(function, cache=_CACHE_FOLDER is not None, nogil=True, **_OPTIONS))
+        return cast(Function, numba.njit(function, cache=CACHE_FOLDER is not None, nogil=True, **_OPTIONS))
     finally:
         numba.config.CACHE_DIR = configured
 

@@ -78,9 +78,9 @@ def find_crowds(
 
     Stops when the work is spent or `crowds` is full. Returns the number of cells dealt with and of cliques found.
     """
-    cliques, end = 0, 0
+    cliques, end = 0, whole(0)
     for done in range(len(cells)):
-        cell = cells[done]
+        cell = whole(cells[done])
         degree = starts[cell + 1] - starts[cell]
         if work < 0 or cliques == len(crowds.ends) or end + degree >= len(crowds.members):
             return done, cliques

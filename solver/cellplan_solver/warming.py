@@ -1,0 +1,64 @@
+"""Loading the kernels before any clock starts, and compiling them if this is the first time.
+
+Run as a program, it compiles the annealer into the cache, so that a second core can share the work.
+"""
+
+import contextlib
+import subprocess
+import sys
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from cellplan_solver.allowance import Allowance
+from cellplan_solver.auto.arena import build_arena
+from cellplan_solver.auto.schedule import HOT
+from cellplan_solver.auto.starts import priced_patterns
+from cellplan_solver.auto.team import Team
+from cellplan_solver.bounds.relaxation import Relaxation
+from cellplan_solver.kernels.compiled import CACHE_FOLDER, announcing_compilation
+from cellplan_solver.network import Network
+from cellplan_solver.preparation import problem_of
+from cellplan_solver.problem import Problem
+
+
+def warm_up(on_compile: Callable[[], None]) -> None:
+    """Calls `on_compile`, once, if any kernel has to be compiled."""
+    assistants: list[subprocess.Popen[bytes]] = []
+    bounding = True
+
+    def compiling() -> None:
+        on_compile()
+        if bounding and CACHE_FOLDER is not None:
+            with contextlib.suppress(OSError):  # whatever it fails to compile is compiled here
+                quiet = subprocess.DEVNULL
+                assistants.append(subprocess.Popen([sys.executable, "-P", "-m", __name__], stdin=quiet, stderr=quiet))
+
+    with announcing_compilation(compiling):
+        _run_bound(_problem())
+        bounding = False
+        for assistant in assistants:
+            assistant.wait()
+        _run_annealer(_problem())
+
+
+def _problem() -> Problem:
+    return problem_of(Network(ids="ab", erlangs=np.ones(2), channels=np.arange(2)))
+
+
+def _run_bound(problem: Problem) -> None:
+    allowance = Allowance.of(1, lambda: False, repeatable=True)
+    Relaxation(problem, problem.graph.components()).tighten(allowance, lambda: None)
+
+
+def _run_annealer(problem: Problem) -> None:
+    arena = build_arena(problem, None)
+    with ThreadPoolExecutor(1) as pool:
+        team = Team(arena, pool, np.random.default_rng(0))
+        team.begin(priced_patterns(arena, lambda: False))
+        team.epoch(HOT.at(0), threads=1, iterations=1)
+
+
+if __name__ == "__main__":
+    _run_annealer(_problem())
