@@ -1,6 +1,7 @@
 """What the server and a worker say to each other: pickles, each after its length, on a socket that only they hold.
 
-The worker sends `Signal.READY` once. Then it answers each `Task` with any `Progress`, and one `Answer`.
+A starting worker sends a `Progress` if it has to compile, and `Signal.READY` once it is warm. Then it answers each
+`Task` with any `Progress`, and one `Answer`.
 """
 
 import pickle

@@ -13,8 +13,8 @@ FAULT = os.environ["FAULT"]
 real_warm_up = solving.warm_up
 
 
-def compile_until_told(method: Any, on_compile: Callable[[], None]) -> None:
-    real_warm_up(method, lambda: None)
+def compile_until_told(on_compile: Callable[[], None]) -> None:
+    real_warm_up(lambda: None)
     while not Path(os.environ["COMPILED"]).exists():
         on_compile()
         time.sleep(0.02)

@@ -44,16 +44,15 @@ async def pool_of(launcher: Callable[[], Child]) -> AsyncIterator[tuple[SolverPo
         await pool.close()
 
 
-@pytest.mark.parametrize(("warm_methods", "queued"), [(["UNIFORM"], 1), ([], 0)], ids=["at start", "for the task"])
 def test_compiling_is_announced_and_does_not_count_against_the_time_limit(
-    monkeypatch: pytest.MonkeyPatch, tmp_path: Path, warm_methods: list[str], queued: int
+    monkeypatch: pytest.MonkeyPatch, tmp_path: Path
 ) -> None:
     monkeypatch.setenv("FAULT", "compile")
     monkeypatch.setenv("COMPILED", str(compiled := tmp_path / "compiled"))
 
     async def scenario() -> None:
         async with (
-            pool_of(partial(launch, FAULTY_WORKER, *warm_methods)) as (pool, metric),
+            pool_of(partial(launch, FAULTY_WORKER)) as (pool, metric),
             pool.solving(task(time_limit=timedelta(seconds=0.3))) as job,
         ):
             events = job.progress()
@@ -61,7 +60,7 @@ def test_compiling_is_announced_and_does_not_count_against_the_time_limit(
                 pass
             await asyncio.sleep(0.4)
             assert (await anext(events)).elapsed == progress.elapsed <= job.task.spent
-            assert metric("cellplan_solver_queue_depth") == queued
+            assert metric("cellplan_solver_queue_depth") == 1
 
             compiled.touch()
             released = asyncio.get_running_loop().time()
