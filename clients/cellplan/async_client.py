@@ -7,6 +7,7 @@ from typing import Self, Unpack
 
 import grpc.aio
 
+from cellplan.pacing import Pace
 from cellplan.solving import SolveKeywords, event_of, required, solve_request
 from cellplan.status import typed_errors
 from cellplan.transport import client_channel_options
@@ -41,13 +42,15 @@ class AsyncClient:
         **keywords: Unpack[SolveKeywords],
     ) -> Plan:
         """As `Client.solve`. `on_progress` may be a coroutine function, and cancelling the task stops the solve."""
-        plan = None
+        plan, pace = None, Pace()
         async with self.stream_solve(network, options, timeout=timeout, **keywords) as events:
             async for event in events:
                 if isinstance(event, Plan):
                     plan = event
-                elif on_progress and inspect.isawaitable(report := on_progress(event)):
-                    await report
+                elif on_progress and not pace.is_stale(event):
+                    with pace.reporting(event):
+                        if inspect.isawaitable(report := on_progress(event)):
+                            await report
         return required(plan)
 
     @asynccontextmanager

@@ -6,6 +6,7 @@ from typing import Self, Unpack
 
 import grpc
 
+from cellplan.pacing import Pace
 from cellplan.solving import SolveKeywords, event_of, required, solve_request
 from cellplan.status import typed_errors
 from cellplan.transport import client_channel_options
@@ -43,15 +44,16 @@ class Client:
 
         Keywords such as `method="paper"` and `time_limit=5` replace those fields of `options`. When the
         time limit passes, the best plan so far is returned; when `timeout` seconds pass, the call fails.
-        An exception from `on_progress` stops the solve.
+        A slow `on_progress` skips stale events, and an exception from it stops the solve.
         """
-        plan = None
+        plan, pace = None, Pace()
         with self.stream_solve(network, options, timeout=timeout, **keywords) as events:
             for event in events:
                 if isinstance(event, Plan):
                     plan = event
-                elif on_progress:
-                    on_progress(event)
+                elif on_progress and not pace.is_stale(event):
+                    with pace.reporting(event):
+                        on_progress(event)
         return required(plan)
 
     @contextmanager

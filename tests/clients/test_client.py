@@ -1,6 +1,7 @@
 """One contract for both clients, then what is particular to each."""
 
 import asyncio
+import time
 from datetime import timedelta
 
 import grpc
@@ -58,6 +59,19 @@ def test_progress_is_reported_in_order_and_unknown_events_are_skipped(solve, scr
     events = []
     assert solve(scripted.address, neighbours(), on_progress=events.append) == PLAN.plan
     assert [event.iterations for event in events] == [1, 2]
+
+
+def test_a_slow_callback_skips_the_events_that_piled_up_but_not_those_of_a_waiting_solve(solve, scripted):
+    clocks = [timedelta(seconds=seconds) for seconds in (0, 0, 1, 1.01, 1.02, 3600)]
+    scripted.responses = [*(SolveResponse(progress=Progress(elapsed=clock)) for clock in clocks), PLAN]
+    seen = []
+
+    def dawdle(event):
+        seen.append(event.elapsed.ToTimedelta().total_seconds())
+        time.sleep(0.25)
+
+    assert solve(scripted.address, neighbours(), on_progress=dawdle) == PLAN.plan
+    assert seen == [0, 0, 1, 3600]
 
 
 def test_keywords_replace_options_without_changing_them(solve, scripted):
