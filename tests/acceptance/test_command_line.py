@@ -83,6 +83,17 @@ def test_a_private_server_and_a_running_one_give_the_same_plan(server, tmp_path)
     assert f"Blocking     {plan['blocking']:.4%}" in private.stdout
 
 
+def test_the_summary_proves_the_optimum_of_the_papers_cells_and_names_bottlenecks(server):
+    done = run(*SOLVE, *PAPER[:-2], "--time-limit", "60", "--server", server.address)
+    assert done.stdout.startswith("Blocking     1.7451%\nLower bound  1.7451% (this plan is optimal)\n"), done.stderr
+    assert re.search(r"Where the spectrum is short\n\d+, .*\n  [\d.]+ of \d+ erlangs lost; one more", done.stdout)
+
+
+def test_the_summary_gives_a_baselines_gap_to_the_optimum(server):
+    done = run(*SOLVE, *PAPER[:-1], "uniform", "--server", server.address)
+    assert done.stdout.startswith("Blocking     1.8385%\nLower bound  1.7451% (a gap of 5.08%)\n"), done.stderr
+
+
 def test_the_servers_objections_point_into_the_file(server, tmp_path):
     path = tmp_path / "cells.csv"
     path.write_text("id,lat,lon,Erlangs\na,0,0,1\n\nb,91,0,-1\na,1,1,1\n")

@@ -73,7 +73,7 @@ def test_a_network_with_no_traffic_has_no_blocking(server: Server, method: str) 
 def test_too_few_channels_is_an_answer_that_names_cells(server: Server) -> None:
     last = events_of(server.address, request(rhombus(2, channels=1), method=Method.METHOD_PAPER))[-1]
 
-    assert last.no_plan.outcome in (Outcome.OUTCOME_INFEASIBLE, Outcome.OUTCOME_NONE_FOUND)
+    assert last.no_plan.outcome == Outcome.OUTCOME_INFEASIBLE
     assert last.no_plan.explanation
     assert set() < set(last.no_plan.cell_ids) <= {"1", "2", "3", "4"}
 

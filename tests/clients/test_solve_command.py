@@ -10,11 +10,11 @@ from typer.testing import CliRunner
 
 from cellplan.cli import server_options
 from cellplan.cli.app import build_app
-from cellplan.v1 import CellPlan, NoPlan, Outcome, Phase, Plan, Progress, SolveOptions, SolveResponse
+from cellplan.v1 import Bottleneck, CellPlan, NoPlan, Outcome, Phase, Plan, Progress, SolveOptions, SolveResponse
 
 CELLS = "id,q,r,erlangs\na,0,0,1\n"
 RULES = ["--channels", "3", "--cluster-size", "7"]
-PLAN = Plan(blocking=0.0625, lower_bound=0.05, channels_in_use=3, cells=[CellPlan(id="a", channels=[1, 2, 3])])
+PLAN = Plan(blocking=0.0625, lower_bound=0.05, gap=0.2, channels_in_use=3, cells=[CellPlan(id="a", channels=[1, 2, 3])])
 
 
 @pytest.fixture
@@ -59,8 +59,45 @@ def test_with_no_search_options_the_server_chooses(solve, scripted):
 def test_the_summary_gives_percentages(solve):
     assert solve().stdout.splitlines()[:3] == [
         "Blocking     6.2500%",
-        "Lower bound  5.0000% (no plan blocks less)",
+        "Lower bound  5.0000% (a gap of 20.00%)",
         "Channels     3 in use in 1 cell, 3 in each",
+    ]
+
+
+def test_a_proved_optimum_is_called_one(solve, scripted):
+    plan = Plan(blocking=0.05, lower_bound=0.05, outcome=Outcome.OUTCOME_OPTIMAL, cells=PLAN.cells)
+    scripted.responses = [SolveResponse(plan=plan)]
+    summary = solve().stdout
+    assert "Lower bound  5.0000% (this plan is optimal)\n" in summary
+    assert "spectrum is short" not in summary
+
+
+def test_the_summary_names_the_first_cells_of_the_three_worst_bottlenecks(solve, scripted):
+    groups = [
+        Bottleneck(cell_ids=ids, offered_erlangs=40, lost_erlangs=lost, channel_value_erlangs=0.314)
+        for ids, lost in [(list("abcdefg"), 4.5), (["h\x1b"], 3), (list("ijklm"), 2), (["n"], 1)]
+    ]
+    scripted.responses = [SolveResponse(plan=Plan(cells=PLAN.cells, bottlenecks=groups))]
+    assert solve().stdout.split("\n\n")[2].splitlines() == [
+        "Where the spectrum is short",
+        "a, b, c, d, e and 2 more",
+        "  4.5 of 40 erlangs lost; one more channel would save about 0.31",
+        r"h\x1b",
+        "  3 of 40 erlangs lost; one more channel would save about 0.31",
+        "i, j, k, l, m",
+        "  2 of 40 erlangs lost; one more channel would save about 0.31",
+    ]
+
+
+def test_a_log_shows_the_bound_and_then_the_gap(solve, scripted):
+    events = [
+        Progress(phase=Phase.PHASE_BOUNDING, lower_bound=0.04),
+        Progress(phase=Phase.PHASE_ANNEALING, lower_bound=0.04, best_blocking=0.05, gap=0.2),
+    ]
+    scripted.responses[:0] = [SolveResponse(progress=event) for event in events]
+    assert solve().stderr.splitlines() == [
+        "   0.0 s  Proving a bound  bound 4.0000%",
+        "   0.0 s  Annealing  blocking 5.0000%  bound 4.0000%  gap 20.0%",
     ]
 
 
