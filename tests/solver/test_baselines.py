@@ -29,9 +29,13 @@ def test_only_compact_follows_the_hotspots(method, per_cent):
 
 
 def test_uniform_deals_out_the_spectrum_in_turn():
-    network = hexagons(TRIANGLE, cluster_size=3, erlangs=[9, 0, 1], channels=[30, 2, 4, 6, 8, 10, 20])
+    network = hexagons(TRIANGLE, cluster_size=3, erlangs=[9, 0.001, 1], channels=[30, 2, 4, 6, 8, 10, 20])
     plan = solve(network, SolveOptions(method=Method.UNIFORM))
     assert sorted(plan.assignment.of(cell).tolist() for cell in range(3)) == [[2, 8, 30], [4, 10], [6, 20]]
+
+
+def test_a_cell_with_no_traffic_keeps_only_one_of_the_channels_dealt_to_it():
+    assert counts(hexagons(TRIANGLE, cluster_size=3, erlangs=[9, 0, 1], channels=6), Method.UNIFORM) == [2, 1, 2]
 
 
 def test_compact_leaves_quiet_cells_one_channel_each():
