@@ -2,19 +2,23 @@
 
 PYTHON ?= python3
 VENV ?= .venv
+CPSAT_VENV ?= .venv-cpsat
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: help demo test lint format stubs clean
+.PHONY: help demo test benchmark lint format stubs clean
 
 help: ## List the targets
-	@sed -n 's/^\([a-z]*\):.*## /\1:/p' Makefile | awk -F: '{ printf "make %-8s%s\n", $$1, $$2 }'
+	@sed -n 's/^\([a-z]*\):.*## /\1:/p' Makefile | awk -F: '{ printf "make %-10s%s\n", $$1, $$2 }'
 
 demo: $(VENV)/.installed ## Solve the paper's 49 cells through a private gRPC server
 	CELLPLAN_SERVER= $(BIN)/cellplan solve examples/hex49-uniform.csv --channels 70 --cluster-size 7 --time-limit 5
 
 test: $(VENV)/.installed-dev ## Run the tests
 	$(BIN)/python -m pytest $(PYTEST_OPTIONS)
+
+benchmark: $(VENV)/.installed-bench $(CPSAT_VENV)/.installed ## Measure, and rewrite docs/benchmarks.md
+	$(BIN)/python -m benchmarks --cpsat-python $(CPSAT_VENV)/bin/python $(BENCHMARK_OPTIONS)
 
 lint: $(VENV)/.installed-dev ## Check style, types, stubs, protos and imports
 	$(BIN)/ruff check .
@@ -31,8 +35,8 @@ format: $(VENV)/.installed-dev ## Format the code
 stubs: $(VENV)/.installed-dev ## Generate the Python stubs from the protos
 	$(BIN)/python tools/generate_stubs.py
 
-clean: ## Remove .venv and the tools' caches
-	rm -rf .venv .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache build dist
+clean: ## Remove the environments and the tools' caches
+	rm -rf .venv .venv-cpsat .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache build dist
 
 # pip is the last thing that venv writes, so a failed attempt is made again.
 $(BIN)/pip:
@@ -46,3 +50,12 @@ $(VENV)/.installed: pyproject.toml | $(BIN)/pip
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/pip
 	$(PIP) --editable '.[dev]'
 	@touch $@ $(VENV)/.installed
+
+$(VENV)/.installed-bench: pyproject.toml | $(BIN)/pip
+	$(PIP) --editable '.[bench]'
+	@touch $@ $(VENV)/.installed
+
+$(CPSAT_VENV)/.installed: benchmarks/requirements-cpsat.txt
+	$(PYTHON) -m venv $(CPSAT_VENV)
+	$(CPSAT_VENV)/bin/python -m pip install --quiet --disable-pip-version-check --requirement $<
+	@touch $@

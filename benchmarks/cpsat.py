@@ -1,0 +1,66 @@
+"""Channel planning in OR-Tools CP-SAT: a JSON problem on standard input, and a JSON answer on standard output.
+
+This program runs in an environment of its own, so it imports nothing of cellplan.
+"""
+
+import json
+import sys
+from itertools import pairwise
+from typing import Any
+
+import ortools
+from ortools.sat.python import cp_model
+
+UNITS_PER_ERLANG = 100_000
+
+
+class Incumbents(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
+    """Records the true loss of each plan, which may be less than the objective makes it."""
+
+    def __init__(self, counts: list[Any], lost: list[list[float]]) -> None:
+        super().__init__()
+        self._counts, self._lost = counts, lost
+        self.found: list[tuple[float, float]] = []
+
+    def on_solution_callback(self) -> None:
+        lost = sum(row[self.value(count)] for count, row in zip(self._counts, self._lost, strict=True))
+        if not self.found or lost < self.found[-1][1]:
+            self.found.append((self.wall_time, lost))
+
+
+def solve(lost: list[list[float]], cliques: list[list[int]], seconds: float, workers: int) -> dict[str, object]:
+    """`lost[cell][count]` is the traffic that a cell loses with that many channels."""
+    model, channels = cp_model.CpModel(), len(lost[0]) - 1
+    holds = [[model.new_bool_var("") for _ in range(channels)] for _ in lost]
+    for clique in cliques:
+        for channel in range(channels):
+            model.add_at_most_one(holds[cell][channel] for cell in clique)
+
+    counts = [model.new_int_var(1, channels, "") for _ in lost]
+    for count, held in zip(counts, holds, strict=True):
+        model.add(count == sum(held))
+    model.minimize(sum(_convex_loss(model, count, row) for count, row in zip(counts, lost, strict=True)))
+
+    solver, incumbents = cp_model.CpSolver(), Incumbents(counts, lost)
+    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, workers
+    solver.solve(model, incumbents)
+    return {
+        "version": ortools.__version__,
+        "incumbents": incumbents.found,
+        "bound": max(0.0, solver.best_objective_bound / UNITS_PER_ERLANG),
+        "seconds": solver.wall_time,
+    }
+
+
+def _convex_loss(model: Any, count: Any, lost: list[float]) -> Any:
+    """A variable above every line through two consecutive points of the table."""
+    units = [int(erlangs * UNITS_PER_ERLANG) for erlangs in lost[1:]]
+    loss = model.new_int_var(0, units[0], "")
+    for held, (here, following) in enumerate(pairwise(units), 1):
+        if following < here:
+            model.add(loss >= here + (following - here) * (count - held))
+    return loss
+
+
+if __name__ == "__main__":
+    json.dump(solve(**json.load(sys.stdin)), sys.stdout)

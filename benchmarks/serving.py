@@ -1,0 +1,103 @@
+"""A real server, and solves timed at its client."""
+
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Unpack
+
+from benchmarks.networks import uniform_hexagons
+from cellplan import Client
+from cellplan.solving import SolveKeywords
+from cellplan.v1 import Network, Phase, Plan, Progress
+
+CELLPLAN = str(Path(sys.executable).with_name("cellplan"))
+THREADS = 2
+STARTUP_PATIENCE = 300.0
+
+Curve = list[tuple[float, float]]  # seconds, and the best blocking by then
+
+
+def environment(**variables: str) -> dict[str, str]:
+    """Ours, without the settings that would change what is measured."""
+    return {name: value for name, value in os.environ.items() if not name.startswith("CELLPLAN_")} | variables
+
+
+@dataclass(frozen=True)
+class Run:
+    plan: Plan
+    seconds: float  # of the whole call
+    events: list[tuple[float, Progress]]  # each with the time at which it arrived
+
+    @property
+    def curve(self) -> Curve:
+        streamed = [(at, event.best_blocking) for at, event in self.events if event.HasField("best_blocking")]
+        return [*streamed, (self.seconds, self.plan.blocking)]
+
+    def time_to_reach(self, blocking: float) -> float | None:
+        return next((at for at, best in self.curve if best <= blocking * (1 + 1e-9)), None)
+
+    @property
+    def visits_per_second(self) -> float | None:
+        """From the first report of annealing to the start of validation. None if no annealing was seen."""
+        firsts = {event.phase: event for _, event in reversed(self.events)}
+        if (begun := firsts.get(Phase.PHASE_ANNEALING)) is None:
+            return None
+        ended = firsts.get(Phase.PHASE_VALIDATING, self.plan.effort).elapsed
+        seconds = (ended.ToTimedelta() - begun.elapsed.ToTimedelta()).total_seconds()
+        return (self.plan.effort.iterations - begun.iterations) / seconds if seconds > 0 else None
+
+
+@dataclass(frozen=True)
+class Server:
+    client: Client
+    pid: int
+    worker_pid: int
+
+    def solve(self, network: Network, **keywords: Unpack[SolveKeywords]) -> Run:
+        events: list[tuple[float, Progress]] = []
+        started = time.perf_counter()
+        plan = self.client.solve(
+            network, on_progress=lambda event: events.append((time.perf_counter() - started, event)), **keywords
+        )
+        return Run(plan, time.perf_counter() - started, events)
+
+
+@contextmanager
+def warm_server() -> Iterator[Server]:
+    """`cellplan serve` on a free loopback port, with one worker that has already solved something."""
+    command = [CELLPLAN, "serve", "--listen", "127.0.0.1:0", "--metrics-listen", "off"]
+    command += ["--solver-slots", "1", "--solver-threads", str(THREADS)]
+    with (
+        tempfile.NamedTemporaryFile() as log,
+        subprocess.Popen(command, stderr=log, env=environment()) as process,
+    ):
+        try:
+            address = _logged(process, Path(log.name), r"Serving gRPC on (\S+)\n")
+            worker = _logged(process, Path(log.name), r"Solver process (\d+) is ready")
+            with Client(address) as client:
+                client.solve(uniform_hexagons(), time_limit=1)
+                yield Server(client, process.pid, int(worker))
+        finally:
+            process.terminate()
+
+
+def _logged(process: subprocess.Popen[bytes], log: Path, pattern: str) -> str:
+    deadline = time.monotonic() + STARTUP_PATIENCE
+    while not (found := re.search(pattern, log.read_text())):
+        if process.poll() is not None or time.monotonic() > deadline:
+            raise RuntimeError(f"the server did not start:\n{log.read_text()}")
+        time.sleep(0.05)
+    return found[1]
+
+
+def peak_mebibytes(pid: int) -> float:
+    """The most resident memory that a process has had. Needs Linux."""
+    status = dict(line.split(":", 1) for line in Path(f"/proc/{pid}/status").read_text().splitlines())
+    return int(status["VmHWM"].split()[0]) / 1024
