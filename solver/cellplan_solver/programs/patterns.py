@@ -15,6 +15,7 @@ from cellplan_solver.programs.highs import Program
 PATTERNS_PER_SEARCH = 96
 STEADINESS = 0.7  # prices are searched at this blend of the best so far and the program's own, which swing
 COUNTS_AROUND = 7  # the program lets a count move this far from the seeds', and further on the scale of large counts
+DEAREST_COUNT = 10  # nor to where one cell would cost this many times as much as all do with the seeds
 ROUNDING = 1e-6
 MOST_PATTERNS_TO_BRANCH = 1500
 MOST_BRANCHES = 500
@@ -28,8 +29,9 @@ class PatternProgram:
         reach = COUNTS_AROUND + counts // 3
         least, most = np.maximum(costs.least, counts - reach), np.minimum(costs.most, counts + reach)
         cells = np.arange(len(counts))
-        self._unit = max(float(np.ptp(costs.table[cells, [least, most]], axis=0).max()) / 100, 1e-30)
-        self._program = self._program_within(least, most)
+        affordable = costs.table <= DEAREST_COUNT * costs.table[cells, counts].sum()
+        least = np.maximum(least, affordable.argmax(axis=1))
+        self._program, self._unit = self._program_within(least, most)
         # Falling short is allowed at a prohibitive price, so that there are always prices to follow.
         self._program.add(-sparse.eye_array(len(counts)), 200 * len(counts), np.inf)
         self._patterns, self._columns = seeds[:0], np.zeros(0, np.int64)
@@ -88,25 +90,31 @@ class PatternProgram:
         if patterns is None:
             return None
         priced = self._priced(self.prices)
-        cheap = priced <= priced.min(axis=1, keepdims=True) + gap
+        cheap = (priced <= priced.min(axis=1, keepdims=True) + gap) & (self._costs.table <= upper)
+        if not cheap.any(axis=1).all():
+            return None, upper
         least, most = cheap.argmax(axis=1), cheap.shape[1] - 1 - cheap[:, ::-1].argmax(axis=1)
-        program = self._program_within(least, most)
+        program, unit = self._program_within(least, most)
         columns = program.add(_as_columns(patterns), 0, self._channels)
         answer = program.branch(columns, nodes=MOST_BRANCHES, gap=ROUNDING, allowance=allowance)
-        bound = answer.bound * self._unit + self._costs.table[np.arange(len(least)), least].sum()
-        return None if answer.values is None else self._held(patterns, answer.values[columns].round()), min(
-            bound, upper
-        )
+        bound = answer.bound * unit + self._costs.table[np.arange(len(least)), least].sum()
+        held = None if answer.values is None else self._held(patterns, answer.values[columns].round())
+        return held, min(bound, upper)
 
-    def _program_within(self, least: Ints, most: Ints) -> Program:
-        """A row for each cell, where its patterns must cover its count, and one for the spectrum."""
+    def _program_within(self, least: Ints, most: Ints) -> tuple[Program, float]:
+        """A row for each cell, where its patterns must cover its count, and one for the spectrum; and its unit of cost.
+
+        HiGHS's tolerances are absolute, and under light traffic each channel cuts the cost by orders of magnitude.
+        So the range must leave out counts that are far too dear, or the costs that matter would pass for zero.
+        """
         table = self._costs.table
+        unit = max(float(np.ptp(table[np.arange(len(least)), [least, most]], axis=0).max()) / 100, 1e-30)
         program = Program(np.full(len(least) + 1, -np.inf), np.append(-least, self._channels).astype(np.float64))
         counts = np.arange(table.shape[1] - 1)
         cells, counts = np.nonzero((counts >= least[:, None]) & (counts < most[:, None]))
         steps = sparse.csc_array((np.ones(len(cells)), (cells, np.arange(len(cells)))), shape=(len(least), len(cells)))
-        program.add(steps, (table[cells, counts + 1] - table[cells, counts]) / self._unit, 1)
-        return program
+        program.add(steps, (table[cells, counts + 1] - table[cells, counts]) / unit, 1)
+        return program, unit
 
     def _add(self, patterns: Flags) -> bool:
         known = {pattern.tobytes() for pattern in self._patterns}
