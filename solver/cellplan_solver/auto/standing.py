@@ -59,7 +59,9 @@ class Standing:
     def prove(self, bound: Floats) -> None:
         with self._lock:
             np.maximum(self.bound, bound, out=self.bound)
-            self._monitor.bound = float(np.where(self._shortfall, self.bound, np.minimum(self.bound, self._lost)).sum())
+            # Rounding may lift a bound just above its plan. Any more is a fault, and is left for validation to catch.
+            rounding = (self._shortfall == 0) & (self.bound <= self._lost + self._monitor.tolerance(self._lost.sum()))
+            self._monitor.bound = float(np.where(rounding, np.minimum(self.bound, self._lost), self.bound).sum())
             # A component that must lose more than it would with the bare minimums has no plan at all.
             beyond = np.flatnonzero((self._shortfall > 0) & (self.bound > self._worst + self._margin()))
             if len(beyond) and self.clash is None:
