@@ -44,7 +44,8 @@ class Prover:
         for component in np.argsort(-gaps, kind="stable")[: np.count_nonzero(gaps)].tolist():
             if allowance.is_over() or standing.is_settled():
                 return
-            self._solve(component, prices, allowance.part(max(0.05, gaps[component] / standing.gaps().sum()) ** 0.5))
+            share = gaps[component] / max(gaps[component], standing.gaps().sum())  # the annealing narrows gaps too
+            self._solve(component, prices, allowance.part(max(0.05, share) ** 0.5))
         self._cut_windows(allowance.part(WINDOW_SHARE))
 
     def _solve(self, component: int, prices: Floats, allowance: Allowance) -> None:
