@@ -1,0 +1,55 @@
+import numpy as np
+import pytest
+
+from cellplan_solver.auto.arena import build_arena
+from cellplan_solver.auto.standing import Standing
+from cellplan_solver.kernels.bits import pack
+from cellplan_solver.monitor import Monitor
+from cellplan_solver.preparation import problem_of
+from tests.solver.networks import unplaced
+
+
+@pytest.fixture
+def monitor():
+    return Monitor(offered=2)
+
+
+@pytest.fixture
+def standing(monitor):
+    """Two lone cells of one erlang. Each loses 1/2 with one channel and 1/5 with two."""
+    return Standing(build_arena(problem_of(unplaced([1, 1], channels=2)), None), monitor)
+
+
+def plan(*counts):
+    return pack(np.arange(2) < np.array(counts)[:, None])
+
+
+def test_each_component_keeps_its_own_best_plan(standing, monitor):
+    standing.offer(plan(2, 0))
+    assert monitor.best_lost is None
+    standing.offer(plan(1, 1))
+    assert standing.counts().tolist() == [2, 1]
+    assert monitor.best_lost == pytest.approx(0.7)
+
+
+def test_it_is_settled_only_when_every_gap_is_closed(standing):
+    standing.offer(plan(2, 2))
+    standing.prove_one(0, 0.2)
+    assert (standing.is_open(0), standing.is_open(1), standing.is_settled()) == (False, True, False)
+    standing.prove_one(1, 0.2)
+    assert standing.is_settled()
+
+
+def test_a_bound_above_the_plan_is_trimmed_only_if_rounding_explains_it(standing, monitor):
+    standing.offer(plan(2, 2))
+    standing.prove(np.full(2, 0.2 + 1e-12))
+    assert monitor.bound == monitor.best_lost
+    standing.prove_one(0, 0.3)
+    assert monitor.bound == pytest.approx(0.5)
+
+
+def test_only_a_bound_above_the_loss_with_bare_minimums_proves_that_there_is_no_plan(standing):
+    standing.prove_one(1, 0.5)
+    assert standing.clash is None
+    standing.prove_one(1, 0.6)
+    assert standing.clash.tolist() == [1]
