@@ -11,6 +11,7 @@ from cellplan_solver.auto.schedule import HOT, QUENCH, WARM, Schedule
 from cellplan_solver.auto.standing import Standing
 from cellplan_solver.auto.team import Team
 from cellplan_solver.budget import Budget
+from cellplan_solver.kernels.bits import Words
 from cellplan_solver.monitor import Monitor
 from cellplan_solver.results import Phase, StopReason
 
@@ -37,15 +38,18 @@ class Rounds:
     def is_over(self) -> bool:
         return self._standing.is_settled() or self._monitor.should_stop()
 
+    def mend(self, held: Words) -> None:
+        """A short round that keeps a plan's order, so that the plan competes at its best."""
+        self._anneal(held, WARM, until=(1 + 2 * self._budget.spent) / 3)
+
     def run_next(self, *, may_stall: bool) -> None:
         budget, monitor = self._budget, self._monitor
         before, spent = monitor.best_lost, budget.spent
-        monitor.enter(Phase.ANNEALING)
         hot_share = HOT_SHARE_IF_BEHIND if self._behind and math.isinf(self._sweeps) else HOT_SHARE
-        lost = self._anneal(HOT, until=spent + hot_share * (1 - spent))
+        lost = self._anneal(self._standing.plan(), HOT, until=spent + hot_share * (1 - spent))
         self._behind = monitor.best_lost is not None and lost > BEHIND * monitor.best_lost
         if self._behind or budget.spent >= spent + hot_share * (1 - spent):
-            self._anneal(WARM, until=1.0)
+            self._anneal(self._standing.plan(), WARM, until=1.0)
 
         gained = before is None or monitor.best_lost is None or monitor.best_lost < (1 - STALL) * before
         if may_stall and self._sweeps >= LEAST_SWEEPS_TO_STALL and not gained and not self.is_over():
@@ -53,12 +57,13 @@ class Rounds:
         room_for_two_more = (budget.spent - spent) * GROWTH * (1 + GROWTH / 2) < 1 - budget.spent
         self._sweeps = self._sweeps * GROWTH if room_for_two_more else math.inf
 
-    def _anneal(self, schedule: Schedule, until: float) -> float:
-        """Anneal the best plan for this round's sweeps, or until that share of the budget. Returns the loss."""
+    def _anneal(self, held: Words, schedule: Schedule, until: float) -> float:
+        """Anneal a plan for this round's sweeps, or until that share of the budget. Returns the loss."""
         budget, monitor, team = self._budget, self._monitor, self._team
         if self.is_over():
             return 0.0
-        team.begin(self._standing.plan())
+        monitor.enter(Phase.ANNEALING)
+        team.begin(held)
         lost, begun, sweeps, epochs, progress = self._look(), budget.spent, 0.0, 0, 0.0
         while progress < 1 and not self.is_over():
             climate, cells = schedule.at(progress), team.active_cells * len(team.layouts)

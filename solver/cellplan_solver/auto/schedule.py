@@ -35,4 +35,4 @@ class Schedule(NamedTuple):
 
 
 HOT = Schedule()  # forgets the plan that it starts from
-WARM = Schedule(hottest=0.05)  # keeps a lattice or a rounded program's patterns, and mends their faults
+WARM = Schedule(hottest=0.04)  # keeps a lattice or a rounded program's patterns, and mends their faults

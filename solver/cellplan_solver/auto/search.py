@@ -55,6 +55,8 @@ def search(problem: Problem, network: Network, options: SolveOptions, monitor: M
         elif not rounds.is_over():
             monitor.enter(Phase.BOUNDING)
             prover.run(budget.allowance(SHARE_ALONE, monitor.should_stop))
+        if regular is not None:
+            rounds.mend(regular)
         while not rounds.is_over():
             rounds.run_next(may_stall=open_ended and not busy())
     finally:

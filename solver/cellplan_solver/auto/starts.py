@@ -16,7 +16,9 @@ from cellplan_solver.monitor import Monitor
 from cellplan_solver.network import Network
 from cellplan_solver.options import SolveOptions
 
-MOST_PATTERNS = 32  # more channels than this share patterns, which bounds the time for a start
+# Channels share patterns, which bounds the time for a start. In a large network, annealing spends that time better.
+LEAST_PATTERNS, MOST_PATTERNS = 8, 32
+CELL_VISITS = 500_000
 
 
 def priced_patterns(arena: Arena, hurry: Callable[[], bool]) -> Words:
@@ -27,7 +29,8 @@ def priced_patterns(arena: Arena, hurry: Callable[[], bool]) -> Words:
     fill(terrain, held, count, terrain.minimum, _descending(degree), 0, terrain.channels)
 
     everything = np.full(arena.size, terrain.channels, np.int32)
-    edges = np.linspace(terrain.channels, 0, min(terrain.channels, MOST_PATTERNS) + 1).astype(int).tolist()
+    patterns = min(max(CELL_VISITS // arena.size, LEAST_PATTERNS), MOST_PATTERNS, terrain.channels)
+    edges = np.linspace(terrain.channels, 0, patterns + 1).astype(int).tolist()
     for last, first in pairwise(edges):
         if hurry():
             _share_out(arena, held, count)
