@@ -1,6 +1,7 @@
 """The work that runs beside the annealing: bounds everywhere, and exact programs where the network is small enough."""
 
 from collections.abc import Iterator
+from itertools import chain, repeat
 
 import numpy as np
 from scipy import sparse
@@ -22,8 +23,8 @@ CONVERGED = 0.01  # generation pauses when it could close no more than this shar
 FRUITLESS_DIVES = 12
 KEPT_SHARE = 0.55  # of the best plan's patterns, in each dive after the first
 
-WINDOW_CELLS = 100
-WINDOW_SEARCHES = 12
+WINDOW_CELLS = (50, 65, 80, 100, 100, 120)  # in each pass, and in all those after
+WINDOW_SEARCHES = 25
 WINDOW_SHARE = 0.45  # of the time that the programs leave
 WORTHWHILE = 0.02  # a pass over the windows must close this share of the gap to be followed by another
 
@@ -84,19 +85,21 @@ class Prover:
     def _cut_windows(self, allowance: Allowance) -> None:
         """Tighten the bound of large components with limits that whole districts, and not just cliques, must obey."""
         relaxation, standing = self._relaxation, self._standing
-        while not standing.is_settled() and not allowance.is_over():
-            gap, part = standing.gaps().sum(), allowance.part(0.9)
-            for window in self._windows():
+        for size in chain(WINDOW_CELLS, repeat(WINDOW_CELLS[-1])):
+            if standing.is_settled() or allowance.is_over():
+                return
+            bound, part = standing.bound.sum(), allowance.part(0.9)
+            for window in self._windows(size):
                 if part.is_over():
                     break
                 self._cut(window, part)
             for _ in range(2):
                 relaxation.reprice(LONGEST_PERIOD, allowance)
                 standing.prove(relaxation.bound)
-            if standing.gaps().sum() > (1 - WORTHWHILE) * gap:
+            if standing.bound.sum() - bound < WORTHWHILE * standing.gaps().sum() and size >= WINDOW_CELLS[2]:
                 return
 
-    def _windows(self) -> Iterator[Ints]:
+    def _windows(self, size: int) -> Iterator[Ints]:
         """Districts around the cells where the best plan is furthest from what the bound supposes."""
         arena, relaxation = self._arena, self._relaxation
         prices = relaxation.limits.T @ relaxation.prices
@@ -105,7 +108,7 @@ class Prover:
         tree = cKDTree(arena.points)
         for centre in np.argsort(-excess * self._rng.uniform(0.5, 1, arena.size), kind="stable"):
             if waiting[centre]:
-                near = np.atleast_1d(tree.query(arena.points[centre], min(WINDOW_CELLS, arena.size))[1])
+                near = np.atleast_1d(tree.query(arena.points[centre], min(size, arena.size))[1])
                 waiting[near] = False
                 if len(window := near[arena.component[near] == arena.component[centre]]) > 1:
                     yield window

@@ -19,10 +19,11 @@ FIRST_SWEEPS = 100
 GROWTH = 8
 LEAST_EPOCHS = 50  # in a round, so that the temperature falls in small steps
 EPOCHS_PER_LOOK = 4
-BEHIND = 1.003  # a hot round that ends this far above the best plan shows that the plan has an order worth keeping
+BEHIND = 1.0005  # a hot round that ends this far above the best plan shows that the plan has an order worth keeping
+LATTICE_BEATEN = 1.01
 HOT_SHARE, HOT_SHARE_IF_BEHIND = 0.95, 0.25  # of the last round
 STALL = 1e-3  # a round that gains less than this share has stalled
-LEAST_SWEEPS_TO_STALL = 20_000
+LEAST_SWEEPS_TO_STALL = 5_000
 
 
 class Rounds:
@@ -34,22 +35,26 @@ class Rounds:
         self._budget = Budget(monitor)
         self._sweeps = float(FIRST_SWEEPS)
         self._behind = False
+        self.lattice: Words | None = None  # a start whose order a hot round would melt
 
     def is_over(self) -> bool:
         return self._standing.is_settled() or self._monitor.should_stop()
 
-    def mend(self, held: Words) -> None:
-        """A short round that keeps a plan's order, so that the plan competes at its best."""
-        self._anneal(held, WARM, until=(1 + 2 * self._budget.spent) / 3)
-
-    def run_next(self, *, may_stall: bool) -> None:
-        budget, monitor = self._budget, self._monitor
-        before, spent = monitor.best_lost, budget.spent
-        hot_share = HOT_SHARE_IF_BEHIND if self._behind and math.isinf(self._sweeps) else HOT_SHARE
-        lost = self._anneal(self._standing.plan(), HOT, until=spent + hot_share * (1 - spent))
+    def run_next(self, *, may_stall: bool, share: float = 1.0) -> None:
+        """One round, within a share of what is left of the budget."""
+        budget, monitor, standing = self._budget, self._monitor, self._standing
+        before, spent, last = monitor.best_lost, budget.spent, math.isinf(self._sweeps)
+        end = spent + share * (1 - spent)
+        lattice_lost = 0.0
+        if self.lattice is not None and not last:
+            lattice_lost = self._anneal(self.lattice, WARM, until=(spent + end) / 2)
+        hot_end = spent + (HOT_SHARE_IF_BEHIND if self._behind and last else HOT_SHARE) * (end - spent)
+        lost = self._anneal(standing.plan(), HOT, until=hot_end)
+        if lattice_lost > LATTICE_BEATEN * lost:
+            self.lattice = None
         self._behind = monitor.best_lost is not None and lost > BEHIND * monitor.best_lost
-        if self._behind or budget.spent >= spent + hot_share * (1 - spent):
-            self._anneal(self._standing.plan(), WARM, until=1.0)
+        if budget.spent >= hot_end or (self._behind and self.lattice is None):
+            self._anneal(standing.plan(), WARM, until=end)
 
         gained = before is None or monitor.best_lost is None or monitor.best_lost < (1 - STALL) * before
         if may_stall and self._sweeps >= LEAST_SWEEPS_TO_STALL and not gained and not self.is_over():

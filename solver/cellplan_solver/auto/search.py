@@ -26,6 +26,7 @@ SECONDS_PER_CELL = 0.002
 
 # The prover's share of the time, when it has a thread of its own and when the annealing must wait for it.
 SHARE_BESIDE, SHARE_ALONE = 0.9, 0.4
+FIRST_ROUND_SHARE = 0.3
 PATIENCE_SECONDS = 0.1  # for the prover to stop; HiGHS may take longer, and is then left to finish by itself
 
 
@@ -49,14 +50,15 @@ def search(problem: Problem, network: Network, options: SolveOptions, monitor: M
 
     try:
         rounds = Rounds(arena, standing, Team(arena, pool, annealing_rng), monitor, lambda: options.threads - busy())
+        rounds.lattice = regular
         prover = Prover(arena, standing, proving_rng)
-        if options.threads > 1 and not budget.counted:
+        beside = options.threads > 1 and not budget.counted
+        if beside:
             proving.append(pool.submit(prover.run, budget.allowance(SHARE_BESIDE, finished.is_set)))
-        elif not rounds.is_over():
+        if not beside:
+            rounds.run_next(may_stall=False, share=FIRST_ROUND_SHARE)  # the programs start from its plan
             monitor.enter(Phase.BOUNDING)
             prover.run(budget.allowance(SHARE_ALONE, monitor.should_stop))
-        if regular is not None:
-            rounds.mend(regular)
         while not rounds.is_over():
             rounds.run_next(may_stall=open_ended and not busy())
     finally:
