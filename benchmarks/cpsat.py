@@ -12,6 +12,7 @@ import ortools
 from ortools.sat.python import cp_model
 
 UNITS_PER_ERLANG = 100_000
+MOST_CELLS_FOR_FULL_PRESOLVE = 100  # on larger networks, a light one gives better plans in the time
 
 
 class Incumbents(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
@@ -43,6 +44,9 @@ def solve(lost: list[list[float]], cliques: list[list[int]], seconds: float, wor
 
     solver, incumbents = cp_model.CpSolver(), Incumbents(counts, lost)
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, workers
+    if len(lost) > MOST_CELLS_FOR_FULL_PRESOLVE:
+        solver.parameters.symmetry_level = solver.parameters.cp_model_probing_level = 0
+        solver.parameters.max_presolve_iterations = 1
     solver.solve(model, incumbents)
     return {
         "version": ortools.__version__,
@@ -53,13 +57,13 @@ def solve(lost: list[list[float]], cliques: list[list[int]], seconds: float, wor
 
 
 def _convex_loss(model: Any, count: Any, lost: list[float]) -> Any:
-    """A variable above every line through two consecutive points of the table."""
-    units = [int(erlangs * UNITS_PER_ERLANG) for erlangs in lost[1:]]
-    loss = model.new_int_var(0, units[0], "")
-    for held, (here, following) in enumerate(pairwise(units), 1):
-        if following < here:
-            model.add(loss >= here + (following - here) * (count - held))
-    return loss
+    """A Boolean for what each channel after the first saves. The savings fall, so the best choice is in order."""
+    savings = [
+        units for here, following in pairwise(lost[1:]) if (units := round((here - following) * UNITS_PER_ERLANG))
+    ]
+    steps = [model.new_bool_var("") for _ in savings]
+    model.add(sum(steps) <= count - 1)
+    return sum(savings) - cp_model.LinearExpr.weighted_sum(steps, savings)
 
 
 if __name__ == "__main__":
