@@ -46,7 +46,7 @@ class Monitor:
 
     def tolerance(self, lost: float) -> float:
         """A gap of this many erlangs counts as closed."""
-        return 1e-6 * lost + 1e-12 * self.offered
+        return 1e-6 * lost + 1e-12 * self.offered + 1e-20  # the last for rounding when there is no traffic
 
     def enter(self, phase: Phase) -> None:
         self.phase = phase

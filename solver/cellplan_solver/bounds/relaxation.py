@@ -55,7 +55,9 @@ class Relaxation:
         table, priced = self.costs.table, self.prices > 0
         full = np.flatnonzero(self.counts >= len(self._problem.channels))
         alone = sparse.eye_array(len(table), format="csr")[full]
-        prices = np.concatenate([self.prices[priced], table[full, -2] - table[full, -1]])
+        # The table ends at the spectrum, so the next channel's worth is extrapolated from the last two.
+        worth = -np.diff(table[full, -3:], axis=1)
+        prices = np.concatenate([self.prices[priced], worth[:, -1] ** 2 / np.maximum(worth.max(axis=1), 1e-300)])
         return PricedGroups(sparse.vstack([self.limits[priced], alone], format="csr"), prices)
 
     def add(self, limits: sparse.csr_array, capacity: Floats, price: float = 0.0) -> None:

@@ -23,7 +23,7 @@ def added(monkeypatch):
 
     monkeypatch.setattr(Relaxation, "add", recording)
     monkeypatch.setattr(prover, "LARGEST_PROGRAM", 0)
-    monkeypatch.setattr(prover, "WINDOW_CELLS", 16)
+    monkeypatch.setattr(prover, "WINDOW_CELLS", (16,) * 3)
     return record
 
 
