@@ -70,7 +70,7 @@ def solve(
     if findings.clash is not None:
         monitor.stop_reason = StopReason.COMPLETED
         explanation = (
-            f"proved infeasible: {len(findings.clash):,} cells interfere too much for each to have one of "
+            f"{len(findings.clash):,} cells interfere too much for each to have one of "
             f"the {len(problem.channels):,} channels: {_names(network, findings.clash)}"
         )
         return _no_plan(Outcome.INFEASIBLE, explanation, findings.clash, options, monitor)
