@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from enum import Enum, auto
 
+from cellplan_solver.network import GivenPlan
+
 
 class Method(Enum):
     AUTO = auto()
@@ -42,3 +44,6 @@ class SolveOptions:
     seed: int = 0
     threads: int = 1
     paper: PaperOptions | None = None
+    current: GivenPlan | None = None
+    max_changed_cells: int | None = None
+    change_cost: float | None = None  # erlangs

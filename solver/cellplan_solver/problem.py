@@ -15,14 +15,16 @@ class Graph:
 
     starts: Ints
     neighbours: Indices
+    separations: Indices | None = None  # beside `neighbours`, each 1 or more; None if all are 1
 
     def of(self, cell: int) -> Indices:
         return self.neighbours[self.starts[cell] : self.starts[cell + 1]]
 
     def matrix(self) -> sparse.csr_array:
+        """The separations."""
         size = len(self.starts) - 1
-        ones = np.ones(len(self.neighbours), np.int8)
-        return sparse.csr_array((ones, self.neighbours, self.starts.astype(np.int32)), shape=(size, size))
+        data = np.ones(len(self.neighbours), np.int8) if self.separations is None else self.separations
+        return sparse.csr_array((data, self.neighbours, self.starts.astype(np.int32)), shape=(size, size))
 
     def components(self) -> Ints:
         """For each cell, the number of its connected component."""
@@ -33,7 +35,8 @@ class Graph:
         """The graph among some cells, numbered in the order given."""
         matrix = self.matrix()[cells][:, cells]
         matrix.sort_indices()
-        return Graph(matrix.indptr.astype(np.int64), matrix.indices.astype(np.int32, copy=False))
+        separations = None if self.separations is None else matrix.data
+        return Graph(matrix.indptr.astype(np.int64), matrix.indices.astype(np.int32, copy=False), separations)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -23,6 +23,22 @@ class Outcome(Enum):
     NONE_FOUND = auto()
 
 
+class Rule(Enum):
+    ALL_CELLS = auto()
+    SPECTRUM = auto()
+    DISTINCT_CHANNELS = auto()
+    MIN_CHANNELS = auto()
+    MAX_CHANNELS = auto()
+    FORBIDDEN_CHANNELS = auto()
+    LOCKED_CHANNELS = auto()
+    REUSE_DISTANCE = auto()
+    CO_CELL_SEPARATION = auto()
+    CO_SITE_SEPARATION = auto()
+    PAIR_SEPARATION = auto()
+    MAX_CELL_BLOCKING = auto()
+    MAX_CHANGED_CELLS = auto()
+
+
 class StopReason(Enum):
     COMPLETED = auto()
     TIME_LIMIT = auto()
@@ -76,6 +92,22 @@ class Bottleneck:
     channel_value: float  # the erlangs that one more channel there would save, by the bound's prices
 
 
+@dataclass(frozen=True)
+class CellChange:
+    id: str
+    added: tuple[int, ...]
+    removed: tuple[int, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Retuning:
+    changes: tuple[CellChange, ...]  # the network's cells in its order, then those that it no longer has
+    changed_cells: int  # of the network's
+    blocking_before: float
+    blocking_after: float
+    valid_before: bool
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
     outcome: Outcome
@@ -92,9 +124,11 @@ class Plan(Result):
     blocking: float
     lower_bound: float
     bottlenecks: tuple[Bottleneck, ...] = ()
+    retuning: Retuning | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class NoPlan(Result):
     explanation: str
     cells: tuple[int, ...]  # indices of the cells that clash or were left short
+    rules: tuple[Rule, ...] = ()  # those that clash
