@@ -11,7 +11,9 @@ from cellplan.errors import (
     FieldFault,
     FileError,
     FileFault,
+    InfeasibleError,
     InvalidArgumentError,
+    NoneFoundError,
     NoPlanError,
     ResourceExhaustedError,
     ServiceError,
@@ -29,18 +31,22 @@ __all__ = [
     "FieldFault",
     "FileError",
     "FileFault",
+    "InfeasibleError",
     "InvalidArgumentError",
     "NoPlanError",
+    "NoneFoundError",
     "ResourceExhaustedError",
     "ServiceError",
     "UnavailableError",
     "read_network",
+    "read_plan",
     "write_plan",
 ]
 
 if TYPE_CHECKING:
     from cellplan.async_client import AsyncClient
     from cellplan.client import Client
+    from cellplan.files.given_plans import read_plan
     from cellplan.files.networks import read_network
     from cellplan.files.plans import write_plan
 else:
@@ -49,6 +55,7 @@ else:
         {
             "async_client": ["AsyncClient"],
             "client": ["Client"],
+            "files.given_plans": ["read_plan"],
             "files.networks": ["read_network"],
             "files.plans": ["write_plan"],
         },

@@ -11,7 +11,7 @@ from cellplan.pacing import Pace
 from cellplan.solving import SolveKeywords, event_of, required, solve_request
 from cellplan.status import typed_errors
 from cellplan.transport import client_channel_options
-from cellplan.v1 import Network, Plan, Progress, SolveOptions, SolveResponse
+from cellplan.v1 import EvaluateRequest, Evaluation, Network, Plan, Progress, SolveOptions, SolveResponse
 from cellplan.v1.allocation_service_pb2_grpc import AllocationServiceStub
 
 
@@ -69,6 +69,15 @@ class AsyncClient:
                 yield events
         finally:
             call.cancel()
+
+    async def evaluate(
+        self, network: Network, plan: Plan, *, grade_of_service: float | None = None, timeout: float | None = None
+    ) -> Evaluation:
+        """As `Client.evaluate`. Cancelling the task stops the audit."""
+        request = EvaluateRequest(network=network, plan=plan, grade_of_service=grade_of_service)
+        with typed_errors():
+            response = await self._stub.Evaluate(request, timeout=timeout)
+        return response.evaluation
 
 
 async def _events(responses: AsyncIterable[SolveResponse]) -> AsyncGenerator[Progress | Plan, None]:

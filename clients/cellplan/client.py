@@ -10,7 +10,7 @@ from cellplan.pacing import Pace
 from cellplan.solving import SolveKeywords, event_of, required, solve_request
 from cellplan.status import typed_errors
 from cellplan.transport import client_channel_options
-from cellplan.v1 import Network, Plan, Progress, SolveOptions, SolveResponse
+from cellplan.v1 import EvaluateRequest, Evaluation, Network, Plan, Progress, SolveOptions, SolveResponse
 from cellplan.v1.allocation_service_pb2_grpc import AllocationServiceStub
 
 
@@ -71,6 +71,17 @@ class Client:
             yield _events(call)
         finally:
             call.cancel()
+
+    def evaluate(
+        self, network: Network, plan: Plan, *, grade_of_service: float | None = None, timeout: float | None = None
+    ) -> Evaluation:
+        """Audit any plan, or raise a `ServiceError`. A broken rule is a finding, and raises nothing.
+
+        The capacity is stated at `grade_of_service`, a fraction that is 0.02 by default.
+        """
+        request = EvaluateRequest(network=network, plan=plan, grade_of_service=grade_of_service)
+        with typed_errors():
+            return self._stub.Evaluate(request, timeout=timeout).evaluation
 
 
 def _events(responses: Iterable[SolveResponse]) -> Iterator[Progress | Plan]:

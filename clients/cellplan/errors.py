@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
     import grpc
 
-    from cellplan.v1 import NoPlan
+    from cellplan.v1 import NoPlan, Rule
 
 
 class CellplanError(Exception):
@@ -69,9 +69,19 @@ class NoPlanError(CellplanError):
     def __init__(self, no_plan: NoPlan) -> None:
         super().__init__(no_plan)
         self.no_plan = no_plan
+        self.cell_ids = tuple(no_plan.cell_ids)
+        self.rules: tuple[Rule.ValueType, ...] = tuple(no_plan.rules)
 
     def __str__(self) -> str:
         return self.no_plan.explanation
+
+
+class InfeasibleError(NoPlanError):
+    """It is proved that no plan exists. `cell_ids` and `rules` are those that clash."""
+
+
+class NoneFoundError(NoPlanError):
+    """The search found no plan, but one may exist. `cell_ids` are the cells that it left short of channels."""
 
 
 class FileFault(NamedTuple):

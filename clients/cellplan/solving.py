@@ -5,14 +5,24 @@ from typing import TypedDict, Unpack
 
 import grpc
 
-from cellplan.errors import NoPlanError, ServiceError
-from cellplan.v1 import Method, Network, PaperOptions, Plan, Progress, SolveOptions, SolveRequest, SolveResponse
+from cellplan.errors import InfeasibleError, NoneFoundError, ServiceError
+from cellplan.v1 import (
+    Method,
+    Network,
+    Outcome,
+    PaperOptions,
+    Plan,
+    Progress,
+    SolveOptions,
+    SolveRequest,
+    SolveResponse,
+)
 
 METHODS = {name.removeprefix("METHOD_").lower(): number for name, number in Method.items() if number}
 
 
 class SolveKeywords(TypedDict, total=False):
-    """The fields of `SolveOptions`, as keyword arguments. None leaves a field unset."""
+    """The fields of `SolveOptions`, and the current plan, as keyword arguments. None leaves a field unset."""
 
     method: str | Method.ValueType | None
     time_limit: float | timedelta | None
@@ -20,10 +30,14 @@ class SolveKeywords(TypedDict, total=False):
     seed: int | None
     threads: int | None
     paper: PaperOptions | None
+    current: Plan | None
+    max_changed_cells: int | None
+    change_cost_erlangs: float | None
 
 
 def solve_request(network: Network, options: SolveOptions | None, **keywords: Unpack[SolveKeywords]) -> SolveRequest:
     """Build a request in which each keyword replaces that field of `options`."""
+    current = keywords.pop("current", None)
     fields: dict[str, object] = {field.name: value for field, value in options.ListFields()} if options else {}
     fields |= {name: value for name, value in keywords.items() if value is not None}
     if isinstance(method := fields.get("method"), str):
@@ -35,7 +49,7 @@ def solve_request(network: Network, options: SolveOptions | None, **keywords: Un
             fields["time_limit"] = timedelta(seconds=seconds)
         except (OverflowError, ValueError):
             raise ValueError(f"the time limit cannot be {seconds} seconds") from None
-    return SolveRequest(network=network, options=SolveOptions(**fields))  # type: ignore[arg-type]
+    return SolveRequest(network=network, options=SolveOptions(**fields), current=current)  # type: ignore[arg-type]
 
 
 def event_of(response: SolveResponse) -> Progress | Plan | None:
@@ -46,7 +60,8 @@ def event_of(response: SolveResponse) -> Progress | Plan | None:
         case "plan":
             return response.plan
         case "no_plan":
-            raise NoPlanError(response.no_plan)
+            proved = response.no_plan.outcome == Outcome.OUTCOME_INFEASIBLE
+            raise (InfeasibleError if proved else NoneFoundError)(response.no_plan)
     return None
 
 

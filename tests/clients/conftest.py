@@ -21,10 +21,10 @@ def deaf_address():
 
 @pytest.fixture
 def table(tmp_path):
-    """Writes text or bytes to a file of cells, and returns its path."""
+    """Writes text or bytes to a file, and returns its path."""
 
-    def write(content):
-        path = tmp_path / "cells.csv"
+    def write(content, name="cells.csv"):
+        path = tmp_path / name
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
         return path
 

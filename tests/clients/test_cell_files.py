@@ -65,11 +65,38 @@ def test_a_long_list_of_faults_is_cut_short_and_says_so(table):
     assert "not checked" in faults[-1].description
 
 
-@pytest.mark.parametrize("column", ["site", "min_channels", "Max Channels", "MinChannels", "forbidden", "locked"])
-def test_a_rule_that_cannot_be_honoured_is_refused(table, column):
-    (fault,) = faults_in(table(f"id,q,r,erlangs,{column}\na,0,0,1,2\n"))
-    assert (fault.row, fault.column) == (1, column)
-    assert "cannot honour" in fault.description
+def test_rule_columns_fill_their_fields_and_an_empty_value_sets_no_rule(table):
+    path = table("id,erlangs,Site,Min Channels,max_channels,forbidden,locked\na,1,07,0,4,3  9,5\nb,2,,,,,\n")
+    assert list(read_network(path, channels=9).cells) == [
+        Cell(
+            id="a", erlangs=1, site="07", min_channels=0, max_channels=4, forbidden_channels=[3, 9], locked_channels=[5]
+        ),
+        Cell(id="b", erlangs=2),
+    ]
+
+
+@pytest.mark.parametrize("value", ["3 9", "3;9", '"3, 9"', "3.0\u00a09"])
+def test_a_list_of_channels_reads_the_same_however_it_is_separated(table, value):
+    assert read_network(table(f"id,erlangs,locked\na,1,{value}\n"), channels=9).cells[0].locked_channels == [3, 9]
+
+
+@pytest.mark.parametrize("value", ['"1,024"', "3-9", "3.5", "none"])
+def test_a_doubtful_list_of_channels_is_refused(table, value):
+    (fault,) = faults_in(table(f"id,erlangs,forbidden\na,1,{value}\n"))
+    assert (fault.row, fault.column) == (2, "forbidden")
+
+
+def test_a_reuse_rule_needs_positions(table):
+    assert "positions need" in faults_in(table("id,q,erlangs\na,0,1\n"), cluster_size=7)[0].description
+
+
+def test_one_figure_stands_in_for_the_traffic_of_every_cell(table):
+    assert [cell.erlangs for cell in read_network(table("id\na\nb\n"), channels=1, erlangs=2.5).cells] == [2.5, 2.5]
+
+
+def test_a_misspelled_rule_is_refused(table):
+    with pytest.raises(TypeError, match="cosite_separation"):
+        read_network(table(CLEAN), channels=1, cosite_separation=2)
 
 
 @pytest.mark.parametrize(
@@ -79,7 +106,6 @@ def test_a_rule_that_cannot_be_honoured_is_refused(table, column):
         ("id,q,r,erlangs\n", "no cells"),
         ("a,0,0,1\n", "none is named id"),
         ("id;q;r;erlangs\na;0;0;1,5\n", "semicolons"),
-        ("id,q,erlangs\na,0,1\n", "positions need"),
         ("id,x,y,lat,lon,erlangs\na,0,0,0,0,1\n", "keep one pair"),
         ("id,q,r,erlangs,Erlangs\na,0,0,1,2\n", "more than one column"),
         ('id,q,r,erlangs\n"a,0,0,1\nb,1,0,1\n', "quotes are closed"),

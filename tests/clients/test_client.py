@@ -11,7 +11,7 @@ from grpc_status import rpc_status
 
 import cellplan
 from cellplan import AsyncClient, Client
-from cellplan.v1 import Cell, Method, Network, NoPlan, Outcome, Plan, Progress, SolveOptions, SolveResponse
+from cellplan.v1 import Cell, Method, Network, NoPlan, Outcome, Plan, Progress, Rule, SolveOptions, SolveResponse
 from tests.clients.scripted import PATIENCE
 
 PROGRESS = SolveResponse(progress=Progress(iterations=1))
@@ -98,6 +98,17 @@ def test_no_plan_is_raised_with_the_whole_answer(solve, scripted):
     with pytest.raises(cellplan.NoPlanError, match="too few channels") as raised:
         solve(scripted.address, neighbours())
     assert raised.value.no_plan == answer
+
+
+@pytest.mark.parametrize(
+    ("outcome", "kind"),
+    [("OUTCOME_INFEASIBLE", cellplan.InfeasibleError), ("OUTCOME_NONE_FOUND", cellplan.NoneFoundError)],
+)
+def test_a_proof_is_told_from_a_search_that_gave_up(solve, scripted, outcome, kind):
+    scripted.responses = [SolveResponse(no_plan=NoPlan(outcome=outcome, cell_ids=["a"], rules=[Rule.RULE_SPECTRUM]))]
+    with pytest.raises(kind) as raised:
+        solve(scripted.address, neighbours())
+    assert (raised.value.cell_ids, raised.value.rules) == (("a",), (Rule.RULE_SPECTRUM,))
 
 
 def test_a_stream_that_ends_without_a_result_is_an_error(solve, scripted):

@@ -6,7 +6,7 @@ import os
 import pytest
 from google.protobuf import json_format
 
-from cellplan import FileError, write_plan
+from cellplan import FileError, read_plan, write_plan
 from cellplan.v1 import CellPlan, Plan
 
 PLAN = Plan(cells=[CellPlan(id='Łódź, "1"', channels=[3, 9], blocking=0.2)], channels_in_use=2)
@@ -33,6 +33,57 @@ def test_csv_has_a_row_for_each_cell(tmp_path):
 def test_an_id_that_a_spreadsheet_would_run_is_marked_as_text(tmp_path, cell_id):
     write_plan(Plan(cells=[CellPlan(id=cell_id)]), tmp_path / "plan.csv")
     assert rows_of(tmp_path / "plan.csv")[1][0] == f"'{cell_id}"
+
+
+def test_csv_from_a_replan_says_what_to_add_and_remove(tmp_path):
+    changes = [{"id": "b", "added_channels": [2, 5], "removed_channels": [7]}, {"id": "gone", "removed_channels": [1]}]
+    cells = [CellPlan(id="a", channels=[1]), CellPlan(id="b", channels=[2, 5])]
+    write_plan(Plan(cells=cells, retuning={"changes": changes}), tmp_path / "plan.csv")
+    assert rows_of(tmp_path / "plan.csv") == [
+        ["id", "channels", "blocking", "add", "remove"],
+        ["a", "1", "0.0", "", ""],
+        ["b", "2 5", "0.0", "2 5", "7"],
+    ]
+
+
+@pytest.mark.parametrize("name", ["plan.json", "plan.csv"])
+def test_a_plan_reads_back_as_it_was_written(tmp_path, name):
+    ids = ['Łódź, "1"', "007", "=1+1", "-5", " a", "'s-Hertogenbosch"]
+    plan = Plan(cells=[CellPlan(id=cell_id, channels=range(count)) for count, cell_id in enumerate(ids)])
+    write_plan(plan, tmp_path / name)
+    assert read_plan(tmp_path / name) == plan
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("air.txt", "Vendor,Channels,ID\nx,9 3,'t Zand\nx,,7\n"),
+        ("air.JSON", '\ufeff{"by": "x", "cells": [{"id": "\'t Zand", "channels": [9, "3"]}, {"id": 7}]}'),
+    ],
+)
+def test_a_plan_made_elsewhere_needs_only_ids_and_channels(table, name, content):
+    assert read_plan(table(content, name)) == Plan(cells=[CellPlan(id="'t Zand", channels=[9, 3]), CellPlan(id="7")])
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "cause"),
+    [
+        ("p.csv", "id,channels\n", "no cells"),
+        ("p.csv", "id,arfcn\na,1\n", "no column is named channels"),
+        ("p.csv", "id,channels\na,1 x\n", "row 2, column channels"),
+        ("p.json", '{"cells": [\n', "line 2"),
+        ("p.json", '{"outcome": "OUTCOME_INFEASIBLE"}', "a plan needs cells"),
+        ("p.json", "[]", "a plan needs cells"),
+        ("p.json", '{"cells": [{"id": "a", "arfcn": [1]}]}', 'no cell has "channels"'),
+        ("p.json", '{"cells": [{"id": "a"}, {"channels": [1]}]}', "cells[1]: a cell needs"),
+        ("p.json", '{"cells": [{"id": "a", "channels": "12"}]}', "must be a list"),
+        ("p.json", '{"cells": [{"id": "a", "channels": [1.5]}]}', "not a whole number"),
+    ],
+)
+def test_an_unreadable_plan_is_refused_with_the_cause(table, name, content, cause):
+    with pytest.raises(FileError) as raised:
+        read_plan(table(content, name))
+    assert cause in str(raised.value)
 
 
 def test_a_failed_write_leaves_the_old_plan_and_nothing_else(tmp_path, monkeypatch):

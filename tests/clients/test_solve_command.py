@@ -10,7 +10,18 @@ from typer.testing import CliRunner
 
 from cellplan.cli import server_options
 from cellplan.cli.app import build_app
-from cellplan.v1 import Bottleneck, CellPlan, NoPlan, Outcome, Phase, Plan, Progress, SolveOptions, SolveResponse
+from cellplan.v1 import (
+    Bottleneck,
+    CellPlan,
+    Network,
+    NoPlan,
+    Outcome,
+    Phase,
+    Plan,
+    Progress,
+    SolveOptions,
+    SolveResponse,
+)
 
 CELLS = "id,q,r,erlangs\na,0,0,1\n"
 RULES = ["--channels", "3", "--cluster-size", "7"]
@@ -129,6 +140,10 @@ def test_columns_that_play_no_part_are_named(solve):
         ("--seed", str(2**32)),
         ("--time-limit", "nan"),
         ("--procedures", "D"),
+        ("--max-cell-blocking", "5"),
+        ("--erlangs", "-1"),
+        ("--erlangs", "1", "--holding-time", "90"),
+        ("--change-cost", "nan"),
     ],
 )
 def test_a_bad_option_is_named_and_nothing_is_sent(solve, scripted, options):
@@ -147,12 +162,67 @@ def test_a_bad_output_is_refused_before_the_solve(solve, scripted, tmp_path, nam
 
 
 def test_no_plan_exits_with_1_and_writes_no_file(solve, scripted, tmp_path):
-    answer = NoPlan(outcome=Outcome.OUTCOME_INFEASIBLE, explanation="too few channels", cell_ids=["a\x07"])
+    rules = ["RULE_LOCKED_CHANNELS", "RULE_SPECTRUM"]
+    answer = NoPlan(outcome=Outcome.OUTCOME_INFEASIBLE, explanation="too few", cell_ids=["a\x07"], rules=rules)
     scripted.responses = [SolveResponse(no_plan=answer)]
     result = solve("--json", "--output", tmp_path / "plan.json")
     assert (result.exit_code, json.loads(result.stdout)["outcome"]) == (1, "OUTCOME_INFEASIBLE")
-    assert result.stderr == "Error: proved impossible: too few channels\nError: the cells concerned are a\\x07\n"
+    assert result.stderr.splitlines() == [
+        "Error: proved infeasible: too few",
+        r"Error: the cells that clash: a\x07",
+        "Error: the rules that clash: locked_channels, spectrum",
+    ]
     assert not (tmp_path / "plan.json").exists()
+
+
+def test_a_search_that_runs_out_of_time_names_the_cells_left_short(solve, scripted):
+    answer = NoPlan(outcome="OUTCOME_NONE_FOUND", stop_reason="STOP_REASON_TIME_LIMIT", explanation="x", cell_ids=["a"])
+    scripted.responses = [SolveResponse(no_plan=answer)]
+    result = solve()
+    assert (result.exit_code, result.stderr) == (1, "Error: none found in time: x\nError: the cells left short: a\n")
+
+
+def test_every_rule_reaches_the_server_even_if_it_is_zero(solve, scripted, table):
+    solve(
+        *["--separations", table("cell_a,cell_b,separation\na,b,2\n", "pairs.csv"), "--co-cell-separation", 3],
+        *["--co-site-separation", 0, "--min-channels", 0, "--slots-per-channel", 8, "--signalling-slots", 1],
+        *["--max-cell-blocking", 0.05, "--erlangs", 4],
+        *["--current", table("id,channels\na,2 3\n", "air.csv"), "--max-changed-cells", 0, "--change-cost", 0],
+    )
+    (request,) = scripted.requests
+    assert request.network == Network(
+        cells=[{"id": "a", "erlangs": 4, "hex": {}}],
+        channels=[1, 2, 3],
+        cluster_size=7,
+        separations=[{"cell_a": "a", "cell_b": "b", "separation": 2}],
+        co_cell_separation=3,
+        co_site_separation=0,
+        min_channels=0,
+        slots_per_channel=8,
+        signalling_slots=1,
+        max_cell_blocking=0.05,
+    )
+    assert request.options == SolveOptions(method="METHOD_AUTO", max_changed_cells=0, change_cost_erlangs=0)
+    assert request.current == Plan(cells=[CellPlan(id="a", channels=[2, 3])])
+
+
+def test_a_rule_that_can_have_no_effect_is_pointed_out(solve):
+    assert "no cell has a site" in solve("--co-site-separation", 2).stderr
+
+
+def test_the_summary_of_a_replan_lists_what_to_retune(solve, scripted):
+    changes = [{"id": "a", "added_channels": [2, 3]}, {"id": "gone", "removed_channels": [4]}]
+    retuning = {"changes": changes, "changed_cells": 1, "blocking_before": 0.5, "blocking_after": 0.0625}
+    scripted.responses = [SolveResponse(plan=Plan(cells=PLAN.cells, retuning=retuning))]
+    assert solve().stdout.splitlines()[-9:-2] == [
+        "Retuning     1 of 1 cell changed, and 1 removed",
+        "Before       50.0000% blocking; the current plan breaks the rules",
+        "After        6.2500% blocking",
+        "",
+        "Retune  Add  Remove",
+        "a       2 3  -",
+        "gone    -    4",
+    ]
 
 
 def test_a_busy_server_exits_with_3(solve, scripted):

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 import cellplan
+from cellplan.cli.evaluate import evaluate
 from cellplan.cli.option_groups import with_option_groups
 from cellplan.cli.solve import solve
 
@@ -16,6 +17,7 @@ def build_app() -> typer.Typer:
     app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
     app.callback()(_root)
     app.command()(with_option_groups(solve))
+    app.command()(with_option_groups(evaluate))
     for entry_point in metadata.entry_points(group=COMMAND_ENTRY_POINTS):
         app.command(entry_point.name)(entry_point.load())
     return app

@@ -5,6 +5,7 @@ from enum import IntEnum
 
 class ExitCode(IntEnum):
     NO_PLAN = 1
+    BROKEN_RULE = 1
     BAD_INPUT = 2
     SERVER_FAILED = 3
     INTERRUPTED = 130

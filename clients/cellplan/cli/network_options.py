@@ -1,21 +1,23 @@
 """NETWORK-OPTIONS: what turns a table of cells into a network."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cellplan.cli.numeric_options import seconds_option, whole_number_option
+from cellplan.cli.numeric_options import erlangs_option, fraction_option, seconds_option, whole_number_option
 from cellplan.cli.wording import printable
 from cellplan.spectrum import channel_numbers
 
 if TYPE_CHECKING:
-    from cellplan.files.cells import CellFile
+    from cellplan.files.networks import TracedNetwork
+    from cellplan.files.origins import Origins
     from cellplan.v1 import Network
 
 CellsArgument = Annotated[
-    Path, typer.Argument(metavar="CELLS", help="A CSV file with the columns id; q,r or x,y or lat,lon; and erlangs.")
+    Path,
+    typer.Argument(metavar="CELLS", help="A CSV file with the columns id; erlangs; and usually q,r or x,y or lat,lon."),
 ]
 
 
@@ -31,26 +33,70 @@ class NetworkOptions:
         float | None,
         typer.Option(metavar="METRES", help="For x,y and lat,lon: cells may share a channel at this distance."),
     ] = None
+    separations: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A CSV file with the columns cell_a, cell_b and separation.")
+    ] = None
+    co_cell_separation: Annotated[
+        int | None, whole_number_option("The least difference between a cell's own channels; 1 by default.")
+    ] = None
+    co_site_separation: Annotated[
+        int | None, whole_number_option("The separation between cells of one site; 1 by default, and 0 for none.")
+    ] = None
+    min_channels: Annotated[
+        int | None, whole_number_option("The fewest channels for a cell with no minimum of its own; 1 by default.")
+    ] = None
+    slots_per_channel: Annotated[int | None, whole_number_option("Timeslots on each channel; 1 by default.")] = None
+    signalling_slots: Annotated[
+        int | None, whole_number_option("Timeslots in each cell that carry no calls; 0 by default.")
+    ] = None
+    max_cell_blocking: Annotated[
+        float | None, fraction_option("The most blocking for any one cell, as a fraction such as 0.05.")
+    ] = None
     holding_time: Annotated[
         float | None, seconds_option("The mean length of a call. Takes traffic from the column calls_per_hour.")
     ] = None
+    demand: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Take traffic from this CSV file: id,erlangs or id,period,erlangs."),
+    ] = None
+    erlangs: Annotated[float | None, erlangs_option("Give every cell this traffic.")] = None
 
     def __post_init__(self) -> None:
         try:
             channel_numbers(self.channels)
         except ValueError as error:
             raise typer.BadParameter(str(error), param_hint="'--channels'") from None
-        if (self.cluster_size is None) == (self.reuse_distance is None):
+        if self.cluster_size is not None and self.reuse_distance is not None:
             raise typer.BadParameter("give either --cluster-size, for q,r, or --reuse-distance, for x,y and lat,lon")
+        if sum(source is not None for source in (self.holding_time, self.demand, self.erlangs)) > 1:
+            raise typer.BadParameter("give only one of --holding-time, --demand and --erlangs")
 
-    def read(self, cells: Path) -> tuple["Network", "CellFile"]:
-        from cellplan.files.cells import read_cells
-        from cellplan.files.networks import build_network
+    @property
+    def files(self) -> list[Path]:
+        return [path for path in (self.separations, self.demand) if path]
 
-        cell_file = read_cells(cells, self.holding_time)
-        if cell_file.unused_headers:
-            typer.echo(f"Columns not used: {printable(', '.join(cell_file.unused_headers))}", err=True)
-        network = build_network(
-            cell_file, channels=self.channels, cluster_size=self.cluster_size, reuse_distance=self.reuse_distance
-        )
-        return network, cell_file
+    def read(self, cells: Path) -> "TracedNetwork":
+        from cellplan.files.networks import read_traced_network
+
+        traced = read_traced_network(cells, **asdict(self))
+        _note_unused_columns(traced.origins)
+        _note_idle_rules(traced.network)
+        return traced
+
+
+def _note_unused_columns(origins: "Origins") -> None:
+    tables = [table for origin in origins.values() for table in (origin, *origin.elsewhere.values())]
+    unused = {table.path: table.unused_headers for table in tables}
+    for path, headers in unused.items():
+        if headers:
+            where = f" in {path}" if len(unused) > 1 else ""
+            typer.echo(printable(f"Columns not used{where}: {', '.join(headers)}"), err=True)
+
+
+def _note_idle_rules(network: "Network") -> None:
+    if any(cell.site for cell in network.cells):
+        return
+    if network.co_site_separation:
+        typer.echo("Warning: --co-site-separation has no effect, because no cell has a site", err=True)
+    if not (network.WhichOneof("reuse") or network.separations or network.cells[0].WhichOneof("position")):
+        typer.echo("Warning: no two cells interfere, because there are no positions, sites or --separations", err=True)

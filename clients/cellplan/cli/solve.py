@@ -7,16 +7,18 @@ import typer
 
 from cellplan.cli.failures import reported_failures
 from cellplan.cli.network_options import CellsArgument, NetworkOptions
+from cellplan.cli.replan_options import ReplanOptions
 from cellplan.cli.search_options import SearchOptions
 from cellplan.cli.server_options import ServerOptions
 from cellplan.cli.wording import printable
-from cellplan.errors import FileError, FileFault, NoPlanError
+from cellplan.errors import NoPlanError
 
 
 def solve(
     cells: CellsArgument,
     network_options: NetworkOptions,
     search: SearchOptions,
+    replan: ReplanOptions,
     connection: ServerOptions,
     output: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the plan to this .json or .csv file.")
@@ -32,16 +34,15 @@ def solve(
         from cellplan.cli.summary import summarise
         from cellplan.files.plans import as_json, check_plan_path, write_plan
 
-        network, cell_file = network_options.read(cells)
+        network, origins = network_options.read(cells)
+        replanning, plan_origins = replan.read()
         if output:
-            check_plan_path(output)
-            if output.exists() and output.samefile(cells):
-                raise FileError(FileFault(output, "the plan would replace the table of cells; choose another name"))
+            check_plan_path(output, [cells, *network_options.files])
 
-        with reported_failures(cell_file):
+        with reported_failures({**origins, **plan_origins}):
             try:
                 with progress_display() as show:
-                    plan = client.solve(network, on_progress=show, **search.keywords())
+                    plan = client.solve(network, on_progress=show, **search.keywords() | replanning)
             except NoPlanError as error:
                 if json:
                     typer.echo(as_json(error.no_plan), nl=False)

@@ -2,16 +2,17 @@
 
 import heapq
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from rich.cells import cell_len
 
-from cellplan.cli.wording import counted, percent, printable
+from cellplan.cli.wording import counted, listed, percent, printable
 from cellplan.solving import METHODS
-from cellplan.v1 import Outcome, Plan, StopReason
+from cellplan.v1 import CellPlan, Outcome, Plan, StopReason
 
 _CELLS_SHOWN = 5
 _BOTTLENECKS_SHOWN = 3
+_CHANGES_SHOWN = 50
 _ENDINGS = {
     StopReason.STOP_REASON_COMPLETED: "ran to its end",
     StopReason.STOP_REASON_TIME_LIMIT: "stopped at the time limit",
@@ -22,12 +23,10 @@ _ENDINGS = {
 
 
 def summarise(plan: Plan) -> str:
-    return "\n".join([*_headline(plan), "", *_worst_cells(plan), *_bottlenecks(plan)])
+    return "\n".join([*_headline(plan), "", *worst_cells(plan.cells), *_bottlenecks(plan), *_retuning(plan)])
 
 
 def _headline(plan: Plan) -> Iterator[str]:
-    counts = [len(cell.channels) for cell in plan.cells]
-    each = f"{min(counts)} to {max(counts)}" if min(counts) < max(counts) else counts[0]
     verdict = "this plan is optimal" if plan.outcome == Outcome.OUTCOME_OPTIMAL else f"a gap of {plan.gap:.2%}"
     method = next((name for name, number in METHODS.items() if number == plan.method), "unknown")
     effort = plan.effort
@@ -35,27 +34,61 @@ def _headline(plan: Plan) -> Iterator[str]:
     ending = _ENDINGS.get(plan.stop_reason, "stopped")
     yield f"Blocking     {percent(plan.blocking)}"
     yield f"Lower bound  {percent(plan.lower_bound)} ({verdict})"
-    yield f"Channels     {plan.channels_in_use:,} in use in {counted(len(counts), 'cell')}, {each} in each"
+    yield channels_line(plan.cells)
     yield f"Method       {method}, seed {plan.seed}, {counted(effort.threads, 'thread')}"
     yield f"Search       {counted(effort.iterations, 'move')} in {seconds:.2f} s; {ending}"
 
 
-def _worst_cells(plan: Plan) -> Iterator[str]:
-    rows = [("Worst cells" if len(plan.cells) > _CELLS_SHOWN else "Cell", "Blocking", "Channels")]
-    for cell in heapq.nlargest(_CELLS_SHOWN, plan.cells, key=lambda cell: cell.blocking):
-        channels = textwrap.shorten(" ".join(map(str, cell.channels)), 50, placeholder=" ...")
+def channels_line(cells: Sequence[CellPlan]) -> str:
+    counts = [len(cell.channels) for cell in cells]
+    each = f"{min(counts)} to {max(counts)}" if min(counts) < max(counts) else counts[0]
+    return f"Channels     {sum(counts):,} in use in {counted(len(counts), 'cell')}, {each} in each"
+
+
+def worst_cells(cells: Sequence[CellPlan]) -> Iterator[str]:
+    rows = [("Worst cells" if len(cells) > _CELLS_SHOWN else "Cell", "Blocking", "Channels")]
+    for cell in heapq.nlargest(_CELLS_SHOWN, cells, key=lambda cell: cell.blocking):
+        channels = textwrap.shorten(_spaced(cell.channels), 50, placeholder=" ...")
         rows.append((printable(cell.id), percent(cell.blocking), channels))
-    width = max(cell_len(name) for name, _, _ in rows)
-    for name, blocking, channels in rows:
-        yield f"{name}{' ' * (width - cell_len(name))}  {blocking:>8}  {channels}"
+    width = max(len(blocking) for _, blocking, _ in rows)
+    return _aligned([(name, blocking.rjust(width), channels) for name, blocking, channels in rows])
+
+
+def _retuning(plan: Plan) -> Iterator[str]:
+    if not plan.HasField("retuning"):
+        return
+    retuning, changes = plan.retuning, plan.retuning.changes
+    broken = "" if retuning.valid_before else "; the current plan breaks the rules"
+    gone = f", and {len(changes) - retuning.changed_cells:,} removed" if len(changes) > retuning.changed_cells else ""
+    yield f"\nRetuning     {retuning.changed_cells:,} of {counted(len(plan.cells), 'cell')} changed{gone}"
+    yield f"Before       {percent(retuning.blocking_before)} blocking{broken}"
+    yield f"After        {percent(retuning.blocking_after)} blocking"
+    if changes:
+        yield ""
+        rows = [
+            (printable(change.id), _spaced(change.added_channels) or "-", _spaced(change.removed_channels) or "-")
+            for change in changes[:_CHANGES_SHOWN]
+        ]
+        yield from _aligned([("Retune", "Add", "Remove"), *rows])
+    if len(changes) > _CHANGES_SHOWN:
+        yield f"and {len(changes) - _CHANGES_SHOWN:,} more"
+
+
+def _aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:
+    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        yield "  ".join(text + " " * (width - cell_len(text)) for text, width in zip(row, widths, strict=True)).rstrip()
+
+
+def _spaced(channels: Sequence[int]) -> str:
+    return " ".join(map(str, channels))
 
 
 def _bottlenecks(plan: Plan) -> Iterator[str]:
     if plan.bottlenecks:
         yield "\nWhere the spectrum is short"
     for group in plan.bottlenecks[:_BOTTLENECKS_SHOWN]:
-        others = len(group.cell_ids) - _CELLS_SHOWN
-        yield ", ".join(map(printable, group.cell_ids[:_CELLS_SHOWN])) + (f" and {others:,} more" if others > 0 else "")
+        yield listed(group.cell_ids, _CELLS_SHOWN)
         yield (
             f"  {group.lost_erlangs:.4g} of {group.offered_erlangs:.4g} erlangs lost; "
             f"one more channel would save about {group.channel_value_erlangs:.2g}"

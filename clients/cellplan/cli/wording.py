@@ -1,6 +1,7 @@
 """How figures, enums and users' own text are shown on a terminal."""
 
 import unicodedata
+from collections.abc import Sequence
 
 # Controls, invisible formatting such as a change of direction, line breaks, and bytes that were not text.
 _UNSAFE_CATEGORIES = {"Cc", "Cf", "Cs", "Zl", "Zp"}
@@ -9,6 +10,11 @@ _UNSAFE_CATEGORIES = {"Cc", "Cf", "Cs", "Zl", "Zp"}
 def printable(text: str) -> str:
     """Spell out the characters that a terminal would act on or hide."""
     return "".join(ascii(c)[1:-1] if unicodedata.category(c) in _UNSAFE_CATEGORIES else c for c in text)
+
+
+def listed(names: Sequence[str], most: int) -> str:
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(printable, names[:most])) + rest
 
 
 def percent(fraction: float) -> str:

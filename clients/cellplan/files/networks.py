@@ -1,40 +1,101 @@
-"""A network, from a table of cells and the rules that apply to all of them."""
+"""A network, from its tables and the rules that apply to all of its cells."""
 
 import os
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple, Required, TypedDict, Unpack
 
-from cellplan.files.cells import CellFile, read_cells
+from cellplan.files.cells import read_cells
+from cellplan.files.demand import read_demand
+from cellplan.files.origins import Origin, Origins
+from cellplan.files.separations import read_separations
 from cellplan.spectrum import channel_numbers
-from cellplan.v1 import Network
+from cellplan.v1 import Cell, Network
 
 
-def read_network(
-    path: str | os.PathLike[str],
-    *,
-    channels: int | str | Iterable[int],
-    cluster_size: int | None = None,
-    reuse_distance: float | None = None,
-    holding_time: float | None = None,
-) -> Network:
+class NetworkKeywords(TypedDict, total=False):
+    """The network options of the command line, as keyword arguments. None is the same as leaving one out."""
+
+    channels: Required[int | str | Iterable[int]]
+    cluster_size: int | None
+    reuse_distance: float | None
+    separations: str | os.PathLike[str] | None
+    co_cell_separation: int | None
+    co_site_separation: int | None
+    min_channels: int | None
+    slots_per_channel: int | None
+    signalling_slots: int | None
+    max_cell_blocking: float | None
+    holding_time: float | None
+    demand: str | os.PathLike[str] | None
+    erlangs: float | None
+
+
+class TracedNetwork(NamedTuple):
+    network: Network
+    origins: Origins
+
+
+def read_network(path: str | os.PathLike[str], **keywords: Unpack[NetworkKeywords]) -> Network:
     """Read a CSV file of cells as `cellplan solve` does, or raise `FileError`.
 
     `channels` is a count (70 is 1 to 70), ranges (`"16-35,68-90"`) or the numbers themselves. Hexagons take
-    `cluster_size`; other positions take `reuse_distance`, in metres. `holding_time`, the mean length of a call
-    in seconds, takes the traffic from the column `calls_per_hour` instead of `erlangs`.
+    `cluster_size`; other positions take `reuse_distance`, in metres. `separations` names a file of pairs.
+    Traffic comes from the column `erlangs`, unless one of these is given: `holding_time`, the mean length in seconds
+    of the calls in `calls_per_hour`; `demand`, a file; or `erlangs`, one figure for every cell.
+    The other keywords are fields of `Network`.
     """
-    cell_file = read_cells(Path(path), holding_time)
-    return build_network(cell_file, channels=channels, cluster_size=cluster_size, reuse_distance=reuse_distance)
+    return read_traced_network(Path(path), **keywords).network
 
 
-def build_network(
-    cell_file: CellFile, *, channels: int | str | Iterable[int], cluster_size: int | None, reuse_distance: float | None
-) -> Network:
-    if cluster_size is not None and reuse_distance is not None:
-        raise ValueError("give a cluster size or a reuse distance, not both")
-    network = Network(cells=cell_file.cells, channels=channel_numbers(channels))
-    if cluster_size is not None:
+def read_traced_network(path: Path, **keywords: Unpack[NetworkKeywords]) -> TracedNetwork:
+    _check(keywords)
+    cells, origin = _cells_with_traffic(path, keywords)
+    origins = {"network.cells": origin}
+    network = Network(
+        cells=cells,
+        channels=channel_numbers(keywords["channels"]),
+        co_cell_separation=keywords.get("co_cell_separation"),
+        co_site_separation=keywords.get("co_site_separation"),
+        min_channels=keywords.get("min_channels"),
+        slots_per_channel=keywords.get("slots_per_channel"),
+        signalling_slots=keywords.get("signalling_slots") or 0,
+        max_cell_blocking=keywords.get("max_cell_blocking"),
+    )
+    if (cluster_size := keywords.get("cluster_size")) is not None:
         network.cluster_size = cluster_size
-    if reuse_distance is not None:
+    if (reuse_distance := keywords.get("reuse_distance")) is not None:
         network.reuse_distance_metres = reuse_distance
-    return network
+    if (separations := keywords.get("separations")) is not None:
+        pairs, origins["network.separations"] = read_separations(Path(separations))
+        network.separations.extend(pairs)
+    return TracedNetwork(network, origins)
+
+
+def _check(keywords: NetworkKeywords) -> None:
+    if unknown := keywords.keys() - NetworkKeywords.__annotations__.keys():
+        raise TypeError(f"a network has no option named {', '.join(sorted(unknown))}")
+    if "channels" not in keywords:
+        raise TypeError("a network needs the keyword channels")
+    given = {name for name, value in keywords.items() if value is not None}
+    if given >= {"cluster_size", "reuse_distance"}:
+        raise ValueError("give a cluster size or a reuse distance, not both")
+    if len(given & {"holding_time", "demand", "erlangs"}) > 1:
+        raise ValueError("give only one of holding_time, demand and erlangs")
+
+
+def _cells_with_traffic(path: Path, keywords: NetworkKeywords) -> tuple[list[Cell], Origin]:
+    demand, erlangs = keywords.get("demand"), keywords.get("erlangs")
+    cells, origin = read_cells(
+        path,
+        needs_positions=keywords.get("cluster_size") is not None or keywords.get("reuse_distance") is not None,
+        needs_traffic=demand is None and erlangs is None,
+        holding_time=keywords.get("holding_time"),
+    )
+    if demand is not None:
+        origin = replace(origin, elsewhere=read_demand(Path(demand)).apply_to(cells))
+    if erlangs is not None:
+        for cell in cells:
+            cell.erlangs = erlangs
+    return cells, origin

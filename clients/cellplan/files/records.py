@@ -14,12 +14,11 @@ _MARKED_ENCODINGS = {
     (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE): "UTF-16",
 }
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_ADVICE = "save it as CSV in UTF-8"
 
 
 def read_records(path: Path) -> Iterator[tuple[int, list[str]]]:
     """Yield the number and the trimmed values of each row that is not empty."""
-    reader = csv.reader(io.StringIO(_read_text(path), newline=""), strict=True, skipinitialspace=True)
+    reader = csv.reader(io.StringIO(read_text(path, "CSV"), newline=""), strict=True, skipinitialspace=True)
     number = 0
     try:
         for number, record in enumerate(reader, start=1):
@@ -31,19 +30,20 @@ def read_records(path: Path) -> Iterator[tuple[int, list[str]]]:
         raise FileError(FileFault(path, description, number + 1)) from None
 
 
-def _read_text(path: Path) -> str:
+def read_text(path: Path, expected_format: str) -> str:
+    advice = f"save it as {expected_format} in UTF-8"
     try:
         content = path.read_bytes()
     except OSError as error:
         raise FileError(FileFault(path, f"cannot read it: {error.strerror}")) from None
     if content.startswith(_WORKBOOK_SIGNATURES):
-        raise FileError(FileFault(path, f"this is a workbook or an archive; {_ADVICE}"))
+        raise FileError(FileFault(path, f"this is a workbook or an archive; {advice}"))
     encoding = next((name for marks, name in _MARKED_ENCODINGS.items() if content.startswith(marks)), "UTF-8")
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError as error:
         line = content[: error.start].decode(encoding, "replace").count("\n") + 1
-        raise FileError(FileFault(path, f"the text is not {encoding}; {_ADVICE}", line)) from None
+        raise FileError(FileFault(path, f"the text is not {encoding}; {advice}", line)) from None
     if "\0" in text:
-        raise FileError(FileFault(path, f"this is binary data, or UTF-16 without a byte-order mark; {_ADVICE}"))
+        raise FileError(FileFault(path, f"this is binary data, or UTF-16 without a byte-order mark; {advice}"))
     return text.lstrip("\ufeff")

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from cellplan.errors import FileError, FileFault
+from cellplan.files.origins import Origin
 from cellplan.files.records import read_records
 
 MOST_FAULTS = 20
@@ -51,6 +52,16 @@ class Table:
         if faults:
             raise FileError(*faults)
         return records
+
+    def origin(self, columns_by_field: Mapping[str, str]) -> Origin:
+        """Describe a list of messages that was made from the rows, with each field taken from the given column."""
+        headers = {field: self.header(column) for field, column in columns_by_field.items()}
+        unused = [header for header in self.headers if header and header not in headers.values()]
+        return Origin(self.path, [row for row, _ in self.rows], headers, unused_headers=unused)
+
+    def require_rows(self, things: str) -> None:
+        if not self.rows:
+            raise FileError(FileFault(self.path, f"there are no {things} below the header", self.header_row))
 
     def refuse_header(self, description: str) -> NoReturn:
         shown = ", ".join(repr(header[:40]) for header in self.headers[:12]) + (", ..." if self.headers[12:] else "")

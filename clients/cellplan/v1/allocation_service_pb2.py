@@ -22,23 +22,28 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from cellplan.v1 import evaluation_pb2 as cellplan_dot_v1_dot_evaluation__pb2
 from cellplan.v1 import network_pb2 as cellplan_dot_v1_dot_network__pb2
 from cellplan.v1 import options_pb2 as cellplan_dot_v1_dot_options__pb2
 from cellplan.v1 import plan_pb2 as cellplan_dot_v1_dot_plan__pb2
 from cellplan.v1 import progress_pb2 as cellplan_dot_v1_dot_progress__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n$cellplan/v1/allocation_service.proto\x12\x0b\x63\x65llplan.v1\x1a\x19\x63\x65llplan/v1/network.proto\x1a\x19\x63\x65llplan/v1/options.proto\x1a\x16\x63\x65llplan/v1/plan.proto\x1a\x1a\x63\x65llplan/v1/progress.proto\"a\n\x0cSolveRequest\x12%\n\x07network\x18\x01 \x01(\x0b\x32\x14.cellplan.v1.Network\x12*\n\x07options\x18\x02 \x01(\x0b\x32\x19.cellplan.v1.SolveOptions\"\x8e\x01\n\rSolveResponse\x12)\n\x08progress\x18\x01 \x01(\x0b\x32\x15.cellplan.v1.ProgressH\x00\x12!\n\x04plan\x18\x02 \x01(\x0b\x32\x11.cellplan.v1.PlanH\x00\x12&\n\x07no_plan\x18\x03 \x01(\x0b\x32\x13.cellplan.v1.NoPlanH\x00\x42\x07\n\x05\x65vent2U\n\x11\x41llocationService\x12@\n\x05Solve\x12\x19.cellplan.v1.SolveRequest\x1a\x1a.cellplan.v1.SolveResponse0\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n$cellplan/v1/allocation_service.proto\x12\x0b\x63\x65llplan.v1\x1a\x1c\x63\x65llplan/v1/evaluation.proto\x1a\x19\x63\x65llplan/v1/network.proto\x1a\x19\x63\x65llplan/v1/options.proto\x1a\x16\x63\x65llplan/v1/plan.proto\x1a\x1a\x63\x65llplan/v1/progress.proto\"\x85\x01\n\x0cSolveRequest\x12%\n\x07network\x18\x01 \x01(\x0b\x32\x14.cellplan.v1.Network\x12*\n\x07options\x18\x02 \x01(\x0b\x32\x19.cellplan.v1.SolveOptions\x12\"\n\x07\x63urrent\x18\x03 \x01(\x0b\x32\x11.cellplan.v1.Plan\"\x8e\x01\n\rSolveResponse\x12)\n\x08progress\x18\x01 \x01(\x0b\x32\x15.cellplan.v1.ProgressH\x00\x12!\n\x04plan\x18\x02 \x01(\x0b\x32\x11.cellplan.v1.PlanH\x00\x12&\n\x07no_plan\x18\x03 \x01(\x0b\x32\x13.cellplan.v1.NoPlanH\x00\x42\x07\n\x05\x65vent\"\x8d\x01\n\x0f\x45valuateRequest\x12%\n\x07network\x18\x01 \x01(\x0b\x32\x14.cellplan.v1.Network\x12\x1f\n\x04plan\x18\x02 \x01(\x0b\x32\x11.cellplan.v1.Plan\x12\x1d\n\x10grade_of_service\x18\x03 \x01(\x01H\x00\x88\x01\x01\x42\x13\n\x11_grade_of_service\"?\n\x10\x45valuateResponse\x12+\n\nevaluation\x18\x01 \x01(\x0b\x32\x17.cellplan.v1.Evaluation2\x9e\x01\n\x11\x41llocationService\x12@\n\x05Solve\x12\x19.cellplan.v1.SolveRequest\x1a\x1a.cellplan.v1.SolveResponse0\x01\x12G\n\x08\x45valuate\x12\x1c.cellplan.v1.EvaluateRequest\x1a\x1d.cellplan.v1.EvaluateResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'cellplan.v1.allocation_service_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_SOLVEREQUEST']._serialized_start=159
-  _globals['_SOLVEREQUEST']._serialized_end=256
-  _globals['_SOLVERESPONSE']._serialized_start=259
-  _globals['_SOLVERESPONSE']._serialized_end=401
-  _globals['_ALLOCATIONSERVICE']._serialized_start=403
-  _globals['_ALLOCATIONSERVICE']._serialized_end=488
+  _globals['_SOLVEREQUEST']._serialized_start=190
+  _globals['_SOLVEREQUEST']._serialized_end=323
+  _globals['_SOLVERESPONSE']._serialized_start=326
+  _globals['_SOLVERESPONSE']._serialized_end=468
+  _globals['_EVALUATEREQUEST']._serialized_start=471
+  _globals['_EVALUATEREQUEST']._serialized_end=612
+  _globals['_EVALUATERESPONSE']._serialized_start=614
+  _globals['_EVALUATERESPONSE']._serialized_end=677
+  _globals['_ALLOCATIONSERVICE']._serialized_start=680
+  _globals['_ALLOCATIONSERVICE']._serialized_end=838
 # @@protoc_insertion_point(module_scope)

@@ -3,6 +3,7 @@
 isort:skip_file
 """
 
+from cellplan.v1 import evaluation_pb2 as _evaluation_pb2
 from cellplan.v1 import network_pb2 as _network_pb2
 from cellplan.v1 import options_pb2 as _options_pb2
 from cellplan.v1 import plan_pb2 as _plan_pb2
@@ -28,6 +29,7 @@ class SolveRequest(_message.Message):
 
     NETWORK_FIELD_NUMBER: _builtins.int
     OPTIONS_FIELD_NUMBER: _builtins.int
+    CURRENT_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def network(self) -> _network_pb2.Network:
         """The network to plan."""
@@ -36,15 +38,22 @@ class SolveRequest(_message.Message):
     def options(self) -> _options_pb2.SolveOptions:
         """How to search."""
 
+    @_builtins.property
+    def current(self) -> _plan_pb2.Plan:
+        """The plan on air, to start from. Only its cells' ids and channels are read. If it is valid, the
+        result is never worse; if not, it is repaired.
+        """
+
     def __init__(
         self,
         *,
         network: _network_pb2.Network | None = ...,
         options: _options_pb2.SolveOptions | None = ...,
+        current: _plan_pb2.Plan | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["network", b"network", "options", b"options"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["current", b"current", "network", b"network", "options", b"options"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["network", b"network", "options", b"options"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["current", b"current", "network", b"network", "options", b"options"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -87,3 +96,63 @@ class SolveResponse(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType_event) -> _WhichOneofReturnType_event | None: ...
 
 Global___SolveResponse: _TypeAlias = SolveResponse  # noqa: Y015
+
+@_typing.final
+class EvaluateRequest(_message.Message):
+    """The input of Evaluate."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NETWORK_FIELD_NUMBER: _builtins.int
+    PLAN_FIELD_NUMBER: _builtins.int
+    GRADE_OF_SERVICE_FIELD_NUMBER: _builtins.int
+    grade_of_service: _builtins.float
+    """The blocking at which to state the plan's capacity: above 0 and below 1. The default is 0.02."""
+    @_builtins.property
+    def network(self) -> _network_pb2.Network:
+        """The network whose rules and traffic apply."""
+
+    @_builtins.property
+    def plan(self) -> _plan_pb2.Plan:
+        """The plan. Only its cells' ids and channels are read."""
+
+    def __init__(
+        self,
+        *,
+        network: _network_pb2.Network | None = ...,
+        plan: _plan_pb2.Plan | None = ...,
+        grade_of_service: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_grade_of_service", b"_grade_of_service", "grade_of_service", b"grade_of_service", "network", b"network", "plan", b"plan"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_grade_of_service", b"_grade_of_service", "grade_of_service", b"grade_of_service", "network", b"network", "plan", b"plan"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__grade_of_service: _TypeAlias = _typing.Literal["grade_of_service"]  # noqa: Y015
+    _WhichOneofArgType__grade_of_service: _TypeAlias = _typing.Literal["_grade_of_service", b"_grade_of_service"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__grade_of_service) -> _WhichOneofReturnType__grade_of_service | None: ...
+
+Global___EvaluateRequest: _TypeAlias = EvaluateRequest  # noqa: Y015
+
+@_typing.final
+class EvaluateResponse(_message.Message):
+    """The result of Evaluate."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    EVALUATION_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def evaluation(self) -> _evaluation_pb2.Evaluation:
+        """The audit."""
+
+    def __init__(
+        self,
+        *,
+        evaluation: _evaluation_pb2.Evaluation | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["evaluation", b"evaluation"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["evaluation", b"evaluation"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___EvaluateResponse: _TypeAlias = EvaluateResponse  # noqa: Y015

@@ -43,6 +43,11 @@ class AllocationServiceStub:
                 request_serializer=cellplan_dot_v1_dot_allocation__service__pb2.SolveRequest.SerializeToString,
                 response_deserializer=cellplan_dot_v1_dot_allocation__service__pb2.SolveResponse.FromString,
                 _registered_method=True)
+        self.Evaluate = channel.unary_unary(
+                '/cellplan.v1.AllocationService/Evaluate',
+                request_serializer=cellplan_dot_v1_dot_allocation__service__pb2.EvaluateRequest.SerializeToString,
+                response_deserializer=cellplan_dot_v1_dot_allocation__service__pb2.EvaluateResponse.FromString,
+                _registered_method=True)
 
 
 class AllocationServiceServicer:
@@ -60,6 +65,13 @@ class AllocationServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Evaluate(self, request, context):
+        """Audits any plan, including one made elsewhere. A broken rule is a finding, not an error.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_AllocationServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -67,6 +79,11 @@ def add_AllocationServiceServicer_to_server(servicer, server):
                     servicer.Solve,
                     request_deserializer=cellplan_dot_v1_dot_allocation__service__pb2.SolveRequest.FromString,
                     response_serializer=cellplan_dot_v1_dot_allocation__service__pb2.SolveResponse.SerializeToString,
+            ),
+            'Evaluate': grpc.unary_unary_rpc_method_handler(
+                    servicer.Evaluate,
+                    request_deserializer=cellplan_dot_v1_dot_allocation__service__pb2.EvaluateRequest.FromString,
+                    response_serializer=cellplan_dot_v1_dot_allocation__service__pb2.EvaluateResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -100,6 +117,33 @@ class AllocationService:
             '/cellplan.v1.AllocationService/Solve',
             cellplan_dot_v1_dot_allocation__service__pb2.SolveRequest.SerializeToString,
             cellplan_dot_v1_dot_allocation__service__pb2.SolveResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Evaluate(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cellplan.v1.AllocationService/Evaluate',
+            cellplan_dot_v1_dot_allocation__service__pb2.EvaluateRequest.SerializeToString,
+            cellplan_dot_v1_dot_allocation__service__pb2.EvaluateResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -41,6 +41,8 @@ class AllocationServiceStub:
     """Solves a network: progress events, then one plan or the reason that there is none.
     Nothing is stored, and a disconnect stops the work. A full pool answers RESOURCE_EXHAUSTED.
     """
+    Evaluate: _grpc.UnaryUnaryMultiCallable[_allocation_service_pb2.EvaluateRequest, _allocation_service_pb2.EvaluateResponse]
+    """Audits any plan, including one made elsewhere. A broken rule is a finding, not an error."""
 
 @_typing.type_check_only
 class AllocationServiceAsyncStub(AllocationServiceStub):
@@ -55,6 +57,8 @@ class AllocationServiceAsyncStub(AllocationServiceStub):
     """Solves a network: progress events, then one plan or the reason that there is none.
     Nothing is stored, and a disconnect stops the work. A full pool answers RESOURCE_EXHAUSTED.
     """
+    Evaluate: _aio.UnaryUnaryMultiCallable[_allocation_service_pb2.EvaluateRequest, _allocation_service_pb2.EvaluateResponse]  # type: ignore[assignment]
+    """Audits any plan, including one made elsewhere. A broken rule is a finding, not an error."""
 
 class AllocationServiceServicer(metaclass=_abc_1.ABCMeta):
     """Decides which radio channels each cell of a mobile network gets.
@@ -72,5 +76,13 @@ class AllocationServiceServicer(metaclass=_abc_1.ABCMeta):
         """Solves a network: progress events, then one plan or the reason that there is none.
         Nothing is stored, and a disconnect stops the work. A full pool answers RESOURCE_EXHAUSTED.
         """
+
+    @_abc_1.abstractmethod
+    def Evaluate(
+        self,
+        request: _allocation_service_pb2.EvaluateRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_allocation_service_pb2.EvaluateResponse, _abc.Awaitable[_allocation_service_pb2.EvaluateResponse]]:
+        """Audits any plan, including one made elsewhere. A broken rule is a finding, not an error."""
 
 def add_AllocationServiceServicer_to_server(servicer: AllocationServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

@@ -24,21 +24,23 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19\x63\x65llplan/v1/network.proto\x12\x0b\x63\x65llplan.v1\"\x7f\n\x07Network\x12 \n\x05\x63\x65lls\x18\x01 \x03(\x0b\x32\x11.cellplan.v1.Cell\x12\x10\n\x08\x63hannels\x18\x02 \x03(\x05\x12\x16\n\x0c\x63luster_size\x18\x03 \x01(\x05H\x00\x12\x1f\n\x15reuse_distance_metres\x18\x04 \x01(\x01H\x00\x42\x07\n\x05reuse\"\xb0\x01\n\x04\x43\x65ll\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0f\n\x07\x65rlangs\x18\x02 \x01(\x01\x12\'\n\x03hex\x18\x03 \x01(\x0b\x32\x18.cellplan.v1.HexPositionH\x00\x12-\n\x06planar\x18\x04 \x01(\x0b\x32\x1b.cellplan.v1.PlanarPositionH\x00\x12\'\n\x03geo\x18\x05 \x01(\x0b\x32\x18.cellplan.v1.GeoPositionH\x00\x42\n\n\x08position\"#\n\x0bHexPosition\x12\t\n\x01q\x18\x01 \x01(\x11\x12\t\n\x01r\x18\x02 \x01(\x11\"&\n\x0ePlanarPosition\x12\t\n\x01x\x18\x01 \x01(\x01\x12\t\n\x01y\x18\x02 \x01(\x01\"\'\n\x0bGeoPosition\x12\x0b\n\x03lat\x18\x01 \x01(\x01\x12\x0b\n\x03lon\x18\x02 \x01(\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19\x63\x65llplan/v1/network.proto\x12\x0b\x63\x65llplan.v1\"\xcf\x03\n\x07Network\x12 \n\x05\x63\x65lls\x18\x01 \x03(\x0b\x32\x11.cellplan.v1.Cell\x12\x10\n\x08\x63hannels\x18\x02 \x03(\x05\x12\x16\n\x0c\x63luster_size\x18\x03 \x01(\x05H\x00\x12\x1f\n\x15reuse_distance_metres\x18\x04 \x01(\x01H\x00\x12,\n\x0bseparations\x18\x05 \x03(\x0b\x32\x17.cellplan.v1.Separation\x12\x1f\n\x12\x63o_cell_separation\x18\x06 \x01(\x05H\x01\x88\x01\x01\x12\x1f\n\x12\x63o_site_separation\x18\x07 \x01(\x05H\x02\x88\x01\x01\x12\x19\n\x0cmin_channels\x18\x08 \x01(\x05H\x03\x88\x01\x01\x12\x1e\n\x11slots_per_channel\x18\t \x01(\x05H\x04\x88\x01\x01\x12\x18\n\x10signalling_slots\x18\n \x01(\x05\x12\x1e\n\x11max_cell_blocking\x18\x0b \x01(\x01H\x05\x88\x01\x01\x42\x07\n\x05reuseB\x15\n\x13_co_cell_separationB\x15\n\x13_co_site_separationB\x0f\n\r_min_channelsB\x14\n\x12_slots_per_channelB\x14\n\x12_max_cell_blocking\"@\n\nSeparation\x12\x0e\n\x06\x63\x65ll_a\x18\x01 \x01(\t\x12\x0e\n\x06\x63\x65ll_b\x18\x02 \x01(\t\x12\x12\n\nseparation\x18\x03 \x01(\x05\"\xe3\x02\n\x04\x43\x65ll\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0f\n\x07\x65rlangs\x18\x02 \x01(\x01\x12\'\n\x03hex\x18\x03 \x01(\x0b\x32\x18.cellplan.v1.HexPositionH\x00\x12-\n\x06planar\x18\x04 \x01(\x0b\x32\x1b.cellplan.v1.PlanarPositionH\x00\x12\'\n\x03geo\x18\x05 \x01(\x0b\x32\x18.cellplan.v1.GeoPositionH\x00\x12\x0c\n\x04site\x18\x06 \x01(\t\x12\x1a\n\x12\x66orbidden_channels\x18\x07 \x03(\x05\x12\x17\n\x0flocked_channels\x18\x08 \x03(\x05\x12\x19\n\x0cmin_channels\x18\t \x01(\x05H\x01\x88\x01\x01\x12\x19\n\x0cmax_channels\x18\n \x01(\x05H\x02\x88\x01\x01\x12\x16\n\x0eperiod_erlangs\x18\x0b \x03(\x01\x42\n\n\x08positionB\x0f\n\r_min_channelsB\x0f\n\r_max_channels\"#\n\x0bHexPosition\x12\t\n\x01q\x18\x01 \x01(\x11\x12\t\n\x01r\x18\x02 \x01(\x11\"&\n\x0ePlanarPosition\x12\t\n\x01x\x18\x01 \x01(\x01\x12\t\n\x01y\x18\x02 \x01(\x01\"\'\n\x0bGeoPosition\x12\x0b\n\x03lat\x18\x01 \x01(\x01\x12\x0b\n\x03lon\x18\x02 \x01(\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'cellplan.v1.network_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_NETWORK']._serialized_start=42
-  _globals['_NETWORK']._serialized_end=169
-  _globals['_CELL']._serialized_start=172
-  _globals['_CELL']._serialized_end=348
-  _globals['_HEXPOSITION']._serialized_start=350
-  _globals['_HEXPOSITION']._serialized_end=385
-  _globals['_PLANARPOSITION']._serialized_start=387
-  _globals['_PLANARPOSITION']._serialized_end=425
-  _globals['_GEOPOSITION']._serialized_start=427
-  _globals['_GEOPOSITION']._serialized_end=466
+  _globals['_NETWORK']._serialized_start=43
+  _globals['_NETWORK']._serialized_end=506
+  _globals['_SEPARATION']._serialized_start=508
+  _globals['_SEPARATION']._serialized_end=572
+  _globals['_CELL']._serialized_start=575
+  _globals['_CELL']._serialized_end=930
+  _globals['_HEXPOSITION']._serialized_start=932
+  _globals['_HEXPOSITION']._serialized_end=967
+  _globals['_PLANARPOSITION']._serialized_start=969
+  _globals['_PLANARPOSITION']._serialized_end=1007
+  _globals['_GEOPOSITION']._serialized_start=1009
+  _globals['_GEOPOSITION']._serialized_end=1048
 # @@protoc_insertion_point(module_scope)

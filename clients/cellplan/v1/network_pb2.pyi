@@ -28,12 +28,33 @@ class Network(_message.Message):
     CHANNELS_FIELD_NUMBER: _builtins.int
     CLUSTER_SIZE_FIELD_NUMBER: _builtins.int
     REUSE_DISTANCE_METRES_FIELD_NUMBER: _builtins.int
+    SEPARATIONS_FIELD_NUMBER: _builtins.int
+    CO_CELL_SEPARATION_FIELD_NUMBER: _builtins.int
+    CO_SITE_SEPARATION_FIELD_NUMBER: _builtins.int
+    MIN_CHANNELS_FIELD_NUMBER: _builtins.int
+    SLOTS_PER_CHANNEL_FIELD_NUMBER: _builtins.int
+    SIGNALLING_SLOTS_FIELD_NUMBER: _builtins.int
+    MAX_CELL_BLOCKING_FIELD_NUMBER: _builtins.int
     cluster_size: _builtins.int
     """For hexagons: reuse at the square root of this many cell spacings."""
     reuse_distance_metres: _builtins.float
     """For planar and geographic positions. Geographic distance is the straight line between two
     points of a sphere of radius 6,371,008.8 m.
     """
+    co_cell_separation: _builtins.int
+    """The least difference between two channel numbers of one cell. The default is 1."""
+    co_site_separation: _builtins.int
+    """The separation between cells that have the same `site`. The default is 1, and 0 means none."""
+    min_channels: _builtins.int
+    """The fewest channels for a cell that has no minimum of its own. The default is 1."""
+    slots_per_channel: _builtins.int
+    """Timeslots on each channel. The default is 1. A cell with m channels has
+    max(0, m * slots_per_channel - signalling_slots) trunks.
+    """
+    signalling_slots: _builtins.int
+    """Timeslots in each cell that carry no calls."""
+    max_cell_blocking: _builtins.float
+    """No cell may block more than this, in any period. A fraction above 0, and at most 1."""
     @_builtins.property
     def cells(self) -> _containers.RepeatedCompositeFieldContainer[Global___Cell]:
         """The cells. At least one, with distinct ids and one kind of position."""
@@ -42,6 +63,12 @@ class Network(_message.Message):
     def channels(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """The spectrum: distinct channel numbers from 0 to 1,000,000,000, in any order."""
 
+    @_builtins.property
+    def separations(self) -> _containers.RepeatedCompositeFieldContainer[Global___Separation]:
+        """Separations between particular cells. Where several rules apply to a pair, the largest holds.
+        With these, cells need no positions.
+        """
+
     def __init__(
         self,
         *,
@@ -49,16 +76,76 @@ class Network(_message.Message):
         channels: _abc.Iterable[_builtins.int] | None = ...,
         cluster_size: _builtins.int = ...,
         reuse_distance_metres: _builtins.float = ...,
+        separations: _abc.Iterable[Global___Separation] | None = ...,
+        co_cell_separation: _builtins.int | None = ...,
+        co_site_separation: _builtins.int | None = ...,
+        min_channels: _builtins.int | None = ...,
+        slots_per_channel: _builtins.int | None = ...,
+        signalling_slots: _builtins.int = ...,
+        max_cell_blocking: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["cluster_size", b"cluster_size", "reuse", b"reuse", "reuse_distance_metres", b"reuse_distance_metres"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_co_cell_separation", b"_co_cell_separation", "_co_site_separation", b"_co_site_separation", "_max_cell_blocking", b"_max_cell_blocking", "_min_channels", b"_min_channels", "_slots_per_channel", b"_slots_per_channel", "cluster_size", b"cluster_size", "co_cell_separation", b"co_cell_separation", "co_site_separation", b"co_site_separation", "max_cell_blocking", b"max_cell_blocking", "min_channels", b"min_channels", "reuse", b"reuse", "reuse_distance_metres", b"reuse_distance_metres", "slots_per_channel", b"slots_per_channel"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cells", b"cells", "channels", b"channels", "cluster_size", b"cluster_size", "reuse", b"reuse", "reuse_distance_metres", b"reuse_distance_metres"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_co_cell_separation", b"_co_cell_separation", "_co_site_separation", b"_co_site_separation", "_max_cell_blocking", b"_max_cell_blocking", "_min_channels", b"_min_channels", "_slots_per_channel", b"_slots_per_channel", "cells", b"cells", "channels", b"channels", "cluster_size", b"cluster_size", "co_cell_separation", b"co_cell_separation", "co_site_separation", b"co_site_separation", "max_cell_blocking", b"max_cell_blocking", "min_channels", b"min_channels", "reuse", b"reuse", "reuse_distance_metres", b"reuse_distance_metres", "separations", b"separations", "signalling_slots", b"signalling_slots", "slots_per_channel", b"slots_per_channel"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__co_cell_separation: _TypeAlias = _typing.Literal["co_cell_separation"]  # noqa: Y015
+    _WhichOneofArgType__co_cell_separation: _TypeAlias = _typing.Literal["_co_cell_separation", b"_co_cell_separation"]  # noqa: Y015
+    _WhichOneofReturnType__co_site_separation: _TypeAlias = _typing.Literal["co_site_separation"]  # noqa: Y015
+    _WhichOneofArgType__co_site_separation: _TypeAlias = _typing.Literal["_co_site_separation", b"_co_site_separation"]  # noqa: Y015
+    _WhichOneofReturnType__max_cell_blocking: _TypeAlias = _typing.Literal["max_cell_blocking"]  # noqa: Y015
+    _WhichOneofArgType__max_cell_blocking: _TypeAlias = _typing.Literal["_max_cell_blocking", b"_max_cell_blocking"]  # noqa: Y015
+    _WhichOneofReturnType__min_channels: _TypeAlias = _typing.Literal["min_channels"]  # noqa: Y015
+    _WhichOneofArgType__min_channels: _TypeAlias = _typing.Literal["_min_channels", b"_min_channels"]  # noqa: Y015
+    _WhichOneofReturnType__slots_per_channel: _TypeAlias = _typing.Literal["slots_per_channel"]  # noqa: Y015
+    _WhichOneofArgType__slots_per_channel: _TypeAlias = _typing.Literal["_slots_per_channel", b"_slots_per_channel"]  # noqa: Y015
     _WhichOneofReturnType_reuse: _TypeAlias = _typing.Literal["cluster_size", "reuse_distance_metres"]  # noqa: Y015
     _WhichOneofArgType_reuse: _TypeAlias = _typing.Literal["reuse", b"reuse"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__co_cell_separation) -> _WhichOneofReturnType__co_cell_separation | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__co_site_separation) -> _WhichOneofReturnType__co_site_separation | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_cell_blocking) -> _WhichOneofReturnType__max_cell_blocking | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__min_channels) -> _WhichOneofReturnType__min_channels | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__slots_per_channel) -> _WhichOneofReturnType__slots_per_channel | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType_reuse) -> _WhichOneofReturnType_reuse | None: ...
 
 Global___Network: _TypeAlias = Network  # noqa: Y015
+
+@_typing.final
+class Separation(_message.Message):
+    """Two cells whose channel numbers must differ."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CELL_A_FIELD_NUMBER: _builtins.int
+    CELL_B_FIELD_NUMBER: _builtins.int
+    SEPARATION_FIELD_NUMBER: _builtins.int
+    cell_a: _builtins.str
+    """One cell's id."""
+    cell_b: _builtins.str
+    """Another cell's id."""
+    separation: _builtins.int
+    """The least difference between a channel of one and a channel of the other. 1 means "not the
+    same channel", and 0 is no rule.
+    """
+    def __init__(
+        self,
+        *,
+        cell_a: _builtins.str = ...,
+        cell_b: _builtins.str = ...,
+        separation: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cell_a", b"cell_a", "cell_b", b"cell_b", "separation", b"separation"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Separation: _TypeAlias = Separation  # noqa: Y015
 
 @_typing.final
 class Cell(_message.Message):
@@ -71,10 +158,22 @@ class Cell(_message.Message):
     HEX_FIELD_NUMBER: _builtins.int
     PLANAR_FIELD_NUMBER: _builtins.int
     GEO_FIELD_NUMBER: _builtins.int
+    SITE_FIELD_NUMBER: _builtins.int
+    FORBIDDEN_CHANNELS_FIELD_NUMBER: _builtins.int
+    LOCKED_CHANNELS_FIELD_NUMBER: _builtins.int
+    MIN_CHANNELS_FIELD_NUMBER: _builtins.int
+    MAX_CHANNELS_FIELD_NUMBER: _builtins.int
+    PERIOD_ERLANGS_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Any text that is not blank and is unique in the network."""
     erlangs: _builtins.float
-    """Offered traffic. Finite and not negative."""
+    """Offered traffic. Finite and not negative. Leave it 0 when giving `period_erlangs`."""
+    site: _builtins.str
+    """The site that it shares with other cells. Empty means none."""
+    min_channels: _builtins.int
+    """The fewest channels that it may hold, in place of the network's `min_channels`."""
+    max_channels: _builtins.int
+    """The most channels that it may hold."""
     @_builtins.property
     def hex(self) -> Global___HexPosition:
         """On a hexagonal grid."""
@@ -87,6 +186,20 @@ class Cell(_message.Message):
     def geo(self) -> Global___GeoPosition:
         """On the Earth."""
 
+    @_builtins.property
+    def forbidden_channels(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """Channels that it may not hold. Any outside the spectrum make no difference."""
+
+    @_builtins.property
+    def locked_channels(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """Channels that it must hold."""
+
+    @_builtins.property
+    def period_erlangs(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Offered traffic in each of several periods of equal length, such as 24 hours. If one cell has
+        these, all have the same number. One plan then minimises the traffic lost over all periods.
+        """
+
     def __init__(
         self,
         *,
@@ -95,13 +208,28 @@ class Cell(_message.Message):
         hex: Global___HexPosition | None = ...,
         planar: Global___PlanarPosition | None = ...,
         geo: Global___GeoPosition | None = ...,
+        site: _builtins.str = ...,
+        forbidden_channels: _abc.Iterable[_builtins.int] | None = ...,
+        locked_channels: _abc.Iterable[_builtins.int] | None = ...,
+        min_channels: _builtins.int | None = ...,
+        max_channels: _builtins.int | None = ...,
+        period_erlangs: _abc.Iterable[_builtins.float] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["geo", b"geo", "hex", b"hex", "planar", b"planar", "position", b"position"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_channels", b"_max_channels", "_min_channels", b"_min_channels", "geo", b"geo", "hex", b"hex", "max_channels", b"max_channels", "min_channels", b"min_channels", "planar", b"planar", "position", b"position"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["erlangs", b"erlangs", "geo", b"geo", "hex", b"hex", "id", b"id", "planar", b"planar", "position", b"position"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_channels", b"_max_channels", "_min_channels", b"_min_channels", "erlangs", b"erlangs", "forbidden_channels", b"forbidden_channels", "geo", b"geo", "hex", b"hex", "id", b"id", "locked_channels", b"locked_channels", "max_channels", b"max_channels", "min_channels", b"min_channels", "period_erlangs", b"period_erlangs", "planar", b"planar", "position", b"position", "site", b"site"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__max_channels: _TypeAlias = _typing.Literal["max_channels"]  # noqa: Y015
+    _WhichOneofArgType__max_channels: _TypeAlias = _typing.Literal["_max_channels", b"_max_channels"]  # noqa: Y015
+    _WhichOneofReturnType__min_channels: _TypeAlias = _typing.Literal["min_channels"]  # noqa: Y015
+    _WhichOneofArgType__min_channels: _TypeAlias = _typing.Literal["_min_channels", b"_min_channels"]  # noqa: Y015
     _WhichOneofReturnType_position: _TypeAlias = _typing.Literal["hex", "planar", "geo"]  # noqa: Y015
     _WhichOneofArgType_position: _TypeAlias = _typing.Literal["position", b"position"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_channels) -> _WhichOneofReturnType__max_channels | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__min_channels) -> _WhichOneofReturnType__min_channels | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType_position) -> _WhichOneofReturnType_position | None: ...
 
 Global___Cell: _TypeAlias = Cell  # noqa: Y015

@@ -116,6 +116,8 @@ class SolveOptions(_message.Message):
     THREADS_FIELD_NUMBER: _builtins.int
     ITERATION_LIMIT_FIELD_NUMBER: _builtins.int
     PAPER_FIELD_NUMBER: _builtins.int
+    MAX_CHANGED_CELLS_FIELD_NUMBER: _builtins.int
+    CHANGE_COST_ERLANGS_FIELD_NUMBER: _builtins.int
     method: Global___Method.ValueType
     """The search method."""
     seed: _builtins.int
@@ -123,8 +125,18 @@ class SolveOptions(_message.Message):
     threads: _builtins.int
     """The most cores to use, capped by the server's allowance. 0 means all that it allows."""
     iteration_limit: _builtins.int
-    """The most moves to propose; 0 means no limit. The same seed, thread count and iteration limit
-    give the same plan, unless a time limit cuts the search short.
+    """The most moves to propose; 0 means no limit. METHOD_AUTO counts a visit to a cell, or a swap,
+    as one iteration. The same seed, thread count and iteration limit give the same plan, unless a
+    time limit cuts the search short.
+    """
+    max_changed_cells: _builtins.int
+    """The most cells whose channels may differ from the current plan's. A new cell counts, and a
+    removed one does not.
+    """
+    change_cost_erlangs: _builtins.float
+    """The traffic that changing a cell must save to be worth it. The default is 0 while the current
+    plan is valid and has exactly the network's cells. Otherwise, unless `max_changed_cells` is
+    set, it is a fifth of what a cell loses on average, so that a repair changes little.
     """
     @_builtins.property
     def time_limit(self) -> _duration_pb2.Duration:
@@ -145,13 +157,24 @@ class SolveOptions(_message.Message):
         threads: _builtins.int = ...,
         iteration_limit: _builtins.int = ...,
         paper: Global___PaperOptions | None = ...,
+        max_changed_cells: _builtins.int | None = ...,
+        change_cost_erlangs: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_seed", b"_seed", "paper", b"paper", "seed", b"seed", "time_limit", b"time_limit"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_change_cost_erlangs", b"_change_cost_erlangs", "_max_changed_cells", b"_max_changed_cells", "_seed", b"_seed", "change_cost_erlangs", b"change_cost_erlangs", "max_changed_cells", b"max_changed_cells", "paper", b"paper", "seed", b"seed", "time_limit", b"time_limit"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_seed", b"_seed", "iteration_limit", b"iteration_limit", "method", b"method", "paper", b"paper", "seed", b"seed", "threads", b"threads", "time_limit", b"time_limit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_change_cost_erlangs", b"_change_cost_erlangs", "_max_changed_cells", b"_max_changed_cells", "_seed", b"_seed", "change_cost_erlangs", b"change_cost_erlangs", "iteration_limit", b"iteration_limit", "max_changed_cells", b"max_changed_cells", "method", b"method", "paper", b"paper", "seed", b"seed", "threads", b"threads", "time_limit", b"time_limit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__change_cost_erlangs: _TypeAlias = _typing.Literal["change_cost_erlangs"]  # noqa: Y015
+    _WhichOneofArgType__change_cost_erlangs: _TypeAlias = _typing.Literal["_change_cost_erlangs", b"_change_cost_erlangs"]  # noqa: Y015
+    _WhichOneofReturnType__max_changed_cells: _TypeAlias = _typing.Literal["max_changed_cells"]  # noqa: Y015
+    _WhichOneofArgType__max_changed_cells: _TypeAlias = _typing.Literal["_max_changed_cells", b"_max_changed_cells"]  # noqa: Y015
     _WhichOneofReturnType__seed: _TypeAlias = _typing.Literal["seed"]  # noqa: Y015
     _WhichOneofArgType__seed: _TypeAlias = _typing.Literal["_seed", b"_seed"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__change_cost_erlangs) -> _WhichOneofReturnType__change_cost_erlangs | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_changed_cells) -> _WhichOneofReturnType__max_changed_cells | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__seed) -> _WhichOneofReturnType__seed | None: ...
 
 Global___SolveOptions: _TypeAlias = SolveOptions  # noqa: Y015

@@ -26,25 +26,31 @@ from cellplan.v1 import options_pb2 as cellplan_dot_v1_dot_options__pb2
 from google.protobuf import duration_pb2 as google_dot_protobuf_dot_duration__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16\x63\x65llplan/v1/plan.proto\x12\x0b\x63\x65llplan.v1\x1a\x19\x63\x65llplan/v1/options.proto\x1a\x1egoogle/protobuf/duration.proto\"\xd4\x02\n\x04Plan\x12$\n\x05\x63\x65lls\x18\x01 \x03(\x0b\x32\x15.cellplan.v1.CellPlan\x12\x10\n\x08\x62locking\x18\x02 \x01(\x01\x12\x13\n\x0blower_bound\x18\x03 \x01(\x01\x12\x17\n\x0f\x63hannels_in_use\x18\x04 \x01(\x03\x12%\n\x07outcome\x18\x05 \x01(\x0e\x32\x14.cellplan.v1.Outcome\x12#\n\x06method\x18\x06 \x01(\x0e\x32\x13.cellplan.v1.Method\x12\x0c\n\x04seed\x18\x07 \x01(\r\x12,\n\x0bstop_reason\x18\x08 \x01(\x0e\x32\x17.cellplan.v1.StopReason\x12#\n\x06\x65\x66\x66ort\x18\t \x01(\x0b\x32\x13.cellplan.v1.Effort\x12\x0b\n\x03gap\x18\n \x01(\x01\x12,\n\x0b\x62ottlenecks\x18\x0b \x03(\x0b\x32\x17.cellplan.v1.Bottleneck\"l\n\nBottleneck\x12\x10\n\x08\x63\x65ll_ids\x18\x01 \x03(\t\x12\x17\n\x0foffered_erlangs\x18\x02 \x01(\x01\x12\x14\n\x0clost_erlangs\x18\x03 \x01(\x01\x12\x1d\n\x15\x63hannel_value_erlangs\x18\x04 \x01(\x01\":\n\x08\x43\x65llPlan\x12\n\n\x02id\x18\x01 \x01(\t\x12\x10\n\x08\x63hannels\x18\x02 \x03(\x05\x12\x10\n\x08\x62locking\x18\x03 \x01(\x01\"\xdc\x01\n\x06NoPlan\x12%\n\x07outcome\x18\x01 \x01(\x0e\x32\x14.cellplan.v1.Outcome\x12\x13\n\x0b\x65xplanation\x18\x02 \x01(\t\x12\x10\n\x08\x63\x65ll_ids\x18\x03 \x03(\t\x12#\n\x06method\x18\x04 \x01(\x0e\x32\x13.cellplan.v1.Method\x12\x0c\n\x04seed\x18\x05 \x01(\r\x12,\n\x0bstop_reason\x18\x06 \x01(\x0e\x32\x17.cellplan.v1.StopReason\x12#\n\x06\x65\x66\x66ort\x18\x07 \x01(\x0b\x32\x13.cellplan.v1.Effort\"q\n\x06\x45\x66\x66ort\x12*\n\x07\x65lapsed\x18\x01 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x0f\n\x07threads\x18\x02 \x01(\x05\x12\x12\n\niterations\x18\x03 \x01(\x03\x12\x16\n\x0e\x61\x63\x63\x65pted_moves\x18\x04 \x01(\x03*}\n\x07Outcome\x12\x17\n\x13OUTCOME_UNSPECIFIED\x10\x00\x12\x13\n\x0fOUTCOME_OPTIMAL\x10\x01\x12\x14\n\x10OUTCOME_FEASIBLE\x10\x02\x12\x16\n\x12OUTCOME_INFEASIBLE\x10\x03\x12\x16\n\x12OUTCOME_NONE_FOUND\x10\x04*\xb5\x01\n\nStopReason\x12\x1b\n\x17STOP_REASON_UNSPECIFIED\x10\x00\x12\x19\n\x15STOP_REASON_COMPLETED\x10\x01\x12\x1a\n\x16STOP_REASON_TIME_LIMIT\x10\x02\x12\x1f\n\x1bSTOP_REASON_ITERATION_LIMIT\x10\x03\x12\x17\n\x13STOP_REASON_STALLED\x10\x04\x12\x19\n\x15STOP_REASON_CANCELLED\x10\x05\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16\x63\x65llplan/v1/plan.proto\x12\x0b\x63\x65llplan.v1\x1a\x19\x63\x65llplan/v1/options.proto\x1a\x1egoogle/protobuf/duration.proto\"\xfd\x02\n\x04Plan\x12$\n\x05\x63\x65lls\x18\x01 \x03(\x0b\x32\x15.cellplan.v1.CellPlan\x12\x10\n\x08\x62locking\x18\x02 \x01(\x01\x12\x13\n\x0blower_bound\x18\x03 \x01(\x01\x12\x17\n\x0f\x63hannels_in_use\x18\x04 \x01(\x03\x12%\n\x07outcome\x18\x05 \x01(\x0e\x32\x14.cellplan.v1.Outcome\x12#\n\x06method\x18\x06 \x01(\x0e\x32\x13.cellplan.v1.Method\x12\x0c\n\x04seed\x18\x07 \x01(\r\x12,\n\x0bstop_reason\x18\x08 \x01(\x0e\x32\x17.cellplan.v1.StopReason\x12#\n\x06\x65\x66\x66ort\x18\t \x01(\x0b\x32\x13.cellplan.v1.Effort\x12\x0b\n\x03gap\x18\n \x01(\x01\x12,\n\x0b\x62ottlenecks\x18\x0b \x03(\x0b\x32\x17.cellplan.v1.Bottleneck\x12\'\n\x08retuning\x18\x0c \x01(\x0b\x32\x15.cellplan.v1.Retuning\"\x92\x01\n\x08Retuning\x12(\n\x07\x63hanges\x18\x01 \x03(\x0b\x32\x17.cellplan.v1.CellChange\x12\x15\n\rchanged_cells\x18\x02 \x01(\x05\x12\x17\n\x0f\x62locking_before\x18\x03 \x01(\x01\x12\x16\n\x0e\x62locking_after\x18\x04 \x01(\x01\x12\x14\n\x0cvalid_before\x18\x05 \x01(\x08\"J\n\nCellChange\x12\n\n\x02id\x18\x01 \x01(\t\x12\x16\n\x0e\x61\x64\x64\x65\x64_channels\x18\x02 \x03(\x05\x12\x18\n\x10removed_channels\x18\x03 \x03(\x05\"l\n\nBottleneck\x12\x10\n\x08\x63\x65ll_ids\x18\x01 \x03(\t\x12\x17\n\x0foffered_erlangs\x18\x02 \x01(\x01\x12\x14\n\x0clost_erlangs\x18\x03 \x01(\x01\x12\x1d\n\x15\x63hannel_value_erlangs\x18\x04 \x01(\x01\":\n\x08\x43\x65llPlan\x12\n\n\x02id\x18\x01 \x01(\t\x12\x10\n\x08\x63hannels\x18\x02 \x03(\x05\x12\x10\n\x08\x62locking\x18\x03 \x01(\x01\"\xfe\x01\n\x06NoPlan\x12%\n\x07outcome\x18\x01 \x01(\x0e\x32\x14.cellplan.v1.Outcome\x12\x13\n\x0b\x65xplanation\x18\x02 \x01(\t\x12\x10\n\x08\x63\x65ll_ids\x18\x03 \x03(\t\x12#\n\x06method\x18\x04 \x01(\x0e\x32\x13.cellplan.v1.Method\x12\x0c\n\x04seed\x18\x05 \x01(\r\x12,\n\x0bstop_reason\x18\x06 \x01(\x0e\x32\x17.cellplan.v1.StopReason\x12#\n\x06\x65\x66\x66ort\x18\x07 \x01(\x0b\x32\x13.cellplan.v1.Effort\x12 \n\x05rules\x18\x08 \x03(\x0e\x32\x11.cellplan.v1.Rule\"q\n\x06\x45\x66\x66ort\x12*\n\x07\x65lapsed\x18\x01 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x0f\n\x07threads\x18\x02 \x01(\x05\x12\x12\n\niterations\x18\x03 \x01(\x03\x12\x16\n\x0e\x61\x63\x63\x65pted_moves\x18\x04 \x01(\x03*\xe9\x02\n\x04Rule\x12\x14\n\x10RULE_UNSPECIFIED\x10\x00\x12\x12\n\x0eRULE_ALL_CELLS\x10\x01\x12\x11\n\rRULE_SPECTRUM\x10\x02\x12\x1a\n\x16RULE_DISTINCT_CHANNELS\x10\x03\x12\x15\n\x11RULE_MIN_CHANNELS\x10\x04\x12\x15\n\x11RULE_MAX_CHANNELS\x10\x05\x12\x1b\n\x17RULE_FORBIDDEN_CHANNELS\x10\x06\x12\x18\n\x14RULE_LOCKED_CHANNELS\x10\x07\x12\x17\n\x13RULE_REUSE_DISTANCE\x10\x08\x12\x1b\n\x17RULE_CO_CELL_SEPARATION\x10\t\x12\x1b\n\x17RULE_CO_SITE_SEPARATION\x10\n\x12\x18\n\x14RULE_PAIR_SEPARATION\x10\x0b\x12\x1a\n\x16RULE_MAX_CELL_BLOCKING\x10\x0c\x12\x1a\n\x16RULE_MAX_CHANGED_CELLS\x10\r*}\n\x07Outcome\x12\x17\n\x13OUTCOME_UNSPECIFIED\x10\x00\x12\x13\n\x0fOUTCOME_OPTIMAL\x10\x01\x12\x14\n\x10OUTCOME_FEASIBLE\x10\x02\x12\x16\n\x12OUTCOME_INFEASIBLE\x10\x03\x12\x16\n\x12OUTCOME_NONE_FOUND\x10\x04*\xb5\x01\n\nStopReason\x12\x1b\n\x17STOP_REASON_UNSPECIFIED\x10\x00\x12\x19\n\x15STOP_REASON_COMPLETED\x10\x01\x12\x1a\n\x16STOP_REASON_TIME_LIMIT\x10\x02\x12\x1f\n\x1bSTOP_REASON_ITERATION_LIMIT\x10\x03\x12\x17\n\x13STOP_REASON_STALLED\x10\x04\x12\x19\n\x15STOP_REASON_CANCELLED\x10\x05\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'cellplan.v1.plan_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_OUTCOME']._serialized_start=949
-  _globals['_OUTCOME']._serialized_end=1074
-  _globals['_STOPREASON']._serialized_start=1077
-  _globals['_STOPREASON']._serialized_end=1258
+  _globals['_RULE']._serialized_start=1250
+  _globals['_RULE']._serialized_end=1611
+  _globals['_OUTCOME']._serialized_start=1613
+  _globals['_OUTCOME']._serialized_end=1738
+  _globals['_STOPREASON']._serialized_start=1741
+  _globals['_STOPREASON']._serialized_end=1922
   _globals['_PLAN']._serialized_start=99
-  _globals['_PLAN']._serialized_end=439
-  _globals['_BOTTLENECK']._serialized_start=441
-  _globals['_BOTTLENECK']._serialized_end=549
-  _globals['_CELLPLAN']._serialized_start=551
-  _globals['_CELLPLAN']._serialized_end=609
-  _globals['_NOPLAN']._serialized_start=612
-  _globals['_NOPLAN']._serialized_end=832
-  _globals['_EFFORT']._serialized_start=834
-  _globals['_EFFORT']._serialized_end=947
+  _globals['_PLAN']._serialized_end=480
+  _globals['_RETUNING']._serialized_start=483
+  _globals['_RETUNING']._serialized_end=629
+  _globals['_CELLCHANGE']._serialized_start=631
+  _globals['_CELLCHANGE']._serialized_end=705
+  _globals['_BOTTLENECK']._serialized_start=707
+  _globals['_BOTTLENECK']._serialized_end=815
+  _globals['_CELLPLAN']._serialized_start=817
+  _globals['_CELLPLAN']._serialized_end=875
+  _globals['_NOPLAN']._serialized_start=878
+  _globals['_NOPLAN']._serialized_end=1132
+  _globals['_EFFORT']._serialized_start=1134
+  _globals['_EFFORT']._serialized_end=1247
 # @@protoc_insertion_point(module_scope)

@@ -21,6 +21,74 @@ else:
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
+class _Rule:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _RuleEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Rule.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    RULE_UNSPECIFIED: _Rule.ValueType  # 0
+    """Never sent."""
+    RULE_ALL_CELLS: _Rule.ValueType  # 1
+    """The plan has an entry for each cell of the network, and for no other."""
+    RULE_SPECTRUM: _Rule.ValueType  # 2
+    """Channels come from the network's spectrum."""
+    RULE_DISTINCT_CHANNELS: _Rule.ValueType  # 3
+    """A cell holds no channel twice."""
+    RULE_MIN_CHANNELS: _Rule.ValueType  # 4
+    """`Cell.min_channels` or `Network.min_channels`."""
+    RULE_MAX_CHANNELS: _Rule.ValueType  # 5
+    """`Cell.max_channels`."""
+    RULE_FORBIDDEN_CHANNELS: _Rule.ValueType  # 6
+    """`Cell.forbidden_channels`."""
+    RULE_LOCKED_CHANNELS: _Rule.ValueType  # 7
+    """`Cell.locked_channels`."""
+    RULE_REUSE_DISTANCE: _Rule.ValueType  # 8
+    """`Network.cluster_size` or `Network.reuse_distance_metres`."""
+    RULE_CO_CELL_SEPARATION: _Rule.ValueType  # 9
+    """`Network.co_cell_separation`."""
+    RULE_CO_SITE_SEPARATION: _Rule.ValueType  # 10
+    """`Network.co_site_separation`."""
+    RULE_PAIR_SEPARATION: _Rule.ValueType  # 11
+    """`Network.separations`."""
+    RULE_MAX_CELL_BLOCKING: _Rule.ValueType  # 12
+    """`Network.max_cell_blocking`."""
+    RULE_MAX_CHANGED_CELLS: _Rule.ValueType  # 13
+    """`SolveOptions.max_changed_cells`."""
+
+class Rule(_Rule, metaclass=_RuleEnumTypeWrapper):
+    """Something that a plan must obey."""
+
+RULE_UNSPECIFIED: Rule.ValueType  # 0
+"""Never sent."""
+RULE_ALL_CELLS: Rule.ValueType  # 1
+"""The plan has an entry for each cell of the network, and for no other."""
+RULE_SPECTRUM: Rule.ValueType  # 2
+"""Channels come from the network's spectrum."""
+RULE_DISTINCT_CHANNELS: Rule.ValueType  # 3
+"""A cell holds no channel twice."""
+RULE_MIN_CHANNELS: Rule.ValueType  # 4
+"""`Cell.min_channels` or `Network.min_channels`."""
+RULE_MAX_CHANNELS: Rule.ValueType  # 5
+"""`Cell.max_channels`."""
+RULE_FORBIDDEN_CHANNELS: Rule.ValueType  # 6
+"""`Cell.forbidden_channels`."""
+RULE_LOCKED_CHANNELS: Rule.ValueType  # 7
+"""`Cell.locked_channels`."""
+RULE_REUSE_DISTANCE: Rule.ValueType  # 8
+"""`Network.cluster_size` or `Network.reuse_distance_metres`."""
+RULE_CO_CELL_SEPARATION: Rule.ValueType  # 9
+"""`Network.co_cell_separation`."""
+RULE_CO_SITE_SEPARATION: Rule.ValueType  # 10
+"""`Network.co_site_separation`."""
+RULE_PAIR_SEPARATION: Rule.ValueType  # 11
+"""`Network.separations`."""
+RULE_MAX_CELL_BLOCKING: Rule.ValueType  # 12
+"""`Network.max_cell_blocking`."""
+RULE_MAX_CHANGED_CELLS: Rule.ValueType  # 13
+"""`SolveOptions.max_changed_cells`."""
+Global___Rule: _TypeAlias = Rule  # noqa: Y015
+
 class _Outcome:
     ValueType = _typing.NewType("ValueType", _builtins.int)
     V: _TypeAlias = ValueType  # noqa: Y015
@@ -106,6 +174,7 @@ class Plan(_message.Message):
     EFFORT_FIELD_NUMBER: _builtins.int
     GAP_FIELD_NUMBER: _builtins.int
     BOTTLENECKS_FIELD_NUMBER: _builtins.int
+    RETUNING_FIELD_NUMBER: _builtins.int
     blocking: _builtins.float
     """Erlang B blocking, averaged with traffic as the weight. A fraction; 0 with no traffic."""
     lower_bound: _builtins.float
@@ -136,6 +205,10 @@ class Plan(_message.Message):
     def bottlenecks(self) -> _containers.RepeatedCompositeFieldContainer[Global___Bottleneck]:
         """Where the spectrum is short: up to ten groups of cells, those that lose most traffic first."""
 
+    @_builtins.property
+    def retuning(self) -> Global___Retuning:
+        """How to get here from the current plan, if the solve had one."""
+
     def __init__(
         self,
         *,
@@ -150,14 +223,89 @@ class Plan(_message.Message):
         effort: Global___Effort | None = ...,
         gap: _builtins.float = ...,
         bottlenecks: _abc.Iterable[Global___Bottleneck] | None = ...,
+        retuning: Global___Retuning | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["effort", b"effort"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["effort", b"effort", "retuning", b"retuning"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["blocking", b"blocking", "bottlenecks", b"bottlenecks", "cells", b"cells", "channels_in_use", b"channels_in_use", "effort", b"effort", "gap", b"gap", "lower_bound", b"lower_bound", "method", b"method", "outcome", b"outcome", "seed", b"seed", "stop_reason", b"stop_reason"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["blocking", b"blocking", "bottlenecks", b"bottlenecks", "cells", b"cells", "channels_in_use", b"channels_in_use", "effort", b"effort", "gap", b"gap", "lower_bound", b"lower_bound", "method", b"method", "outcome", b"outcome", "retuning", b"retuning", "seed", b"seed", "stop_reason", b"stop_reason"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Plan: _TypeAlias = Plan  # noqa: Y015
+
+@_typing.final
+class Retuning(_message.Message):
+    """The difference between an earlier plan and a later one."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CHANGES_FIELD_NUMBER: _builtins.int
+    CHANGED_CELLS_FIELD_NUMBER: _builtins.int
+    BLOCKING_BEFORE_FIELD_NUMBER: _builtins.int
+    BLOCKING_AFTER_FIELD_NUMBER: _builtins.int
+    VALID_BEFORE_FIELD_NUMBER: _builtins.int
+    changed_cells: _builtins.int
+    """How many of those are in the later plan."""
+    blocking_before: _builtins.float
+    """The earlier plan's blocking under the present traffic. A cell that it lacks has no channel."""
+    blocking_after: _builtins.float
+    """The later plan's blocking under the same traffic."""
+    valid_before: _builtins.bool
+    """Whether the earlier plan obeys the present rules."""
+    @_builtins.property
+    def changes(self) -> _containers.RepeatedCompositeFieldContainer[Global___CellChange]:
+        """The cells whose channels differ, in the later plan's order, and then those that it lacks."""
+
+    def __init__(
+        self,
+        *,
+        changes: _abc.Iterable[Global___CellChange] | None = ...,
+        changed_cells: _builtins.int = ...,
+        blocking_before: _builtins.float = ...,
+        blocking_after: _builtins.float = ...,
+        valid_before: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["blocking_after", b"blocking_after", "blocking_before", b"blocking_before", "changed_cells", b"changed_cells", "changes", b"changes", "valid_before", b"valid_before"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Retuning: _TypeAlias = Retuning  # noqa: Y015
+
+@_typing.final
+class CellChange(_message.Message):
+    """What to retune in one cell."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ID_FIELD_NUMBER: _builtins.int
+    ADDED_CHANNELS_FIELD_NUMBER: _builtins.int
+    REMOVED_CHANNELS_FIELD_NUMBER: _builtins.int
+    id: _builtins.str
+    """The cell's id."""
+    @_builtins.property
+    def added_channels(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """Channels to switch on, ascending."""
+
+    @_builtins.property
+    def removed_channels(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
+        """Channels to switch off, ascending."""
+
+    def __init__(
+        self,
+        *,
+        id: _builtins.str = ...,
+        added_channels: _abc.Iterable[_builtins.int] | None = ...,
+        removed_channels: _abc.Iterable[_builtins.int] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["added_channels", b"added_channels", "id", b"id", "removed_channels", b"removed_channels"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CellChange: _TypeAlias = CellChange  # noqa: Y015
 
 @_typing.final
 class Bottleneck(_message.Message):
@@ -170,7 +318,7 @@ class Bottleneck(_message.Message):
     LOST_ERLANGS_FIELD_NUMBER: _builtins.int
     CHANNEL_VALUE_ERLANGS_FIELD_NUMBER: _builtins.int
     offered_erlangs: _builtins.float
-    """The traffic offered to them."""
+    """The traffic offered to them. Over several periods, this and the next two are means."""
     lost_erlangs: _builtins.float
     """The part of it that the plan loses."""
     channel_value_erlangs: _builtins.float
@@ -207,7 +355,7 @@ class CellPlan(_message.Message):
     id: _builtins.str
     """The cell's id."""
     blocking: _builtins.float
-    """Its Erlang B blocking, as a fraction."""
+    """Its Erlang B blocking, as a fraction. Over several periods, the share of its traffic that it loses."""
     @_builtins.property
     def channels(self) -> _containers.RepeatedScalarFieldContainer[_builtins.int]:
         """Its channel numbers, ascending."""
@@ -240,6 +388,7 @@ class NoPlan(_message.Message):
     SEED_FIELD_NUMBER: _builtins.int
     STOP_REASON_FIELD_NUMBER: _builtins.int
     EFFORT_FIELD_NUMBER: _builtins.int
+    RULES_FIELD_NUMBER: _builtins.int
     outcome: Global___Outcome.ValueType
     """OUTCOME_INFEASIBLE or OUTCOME_NONE_FOUND."""
     explanation: _builtins.str
@@ -258,6 +407,10 @@ class NoPlan(_message.Message):
     def effort(self) -> Global___Effort:
         """What the search cost."""
 
+    @_builtins.property
+    def rules(self) -> _containers.RepeatedScalarFieldContainer[Global___Rule.ValueType]:
+        """The rules that clash, when it is proved that there is no plan."""
+
     def __init__(
         self,
         *,
@@ -268,10 +421,11 @@ class NoPlan(_message.Message):
         seed: _builtins.int = ...,
         stop_reason: Global___StopReason.ValueType = ...,
         effort: Global___Effort | None = ...,
+        rules: _abc.Iterable[Global___Rule.ValueType] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["effort", b"effort"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["cell_ids", b"cell_ids", "effort", b"effort", "explanation", b"explanation", "method", b"method", "outcome", b"outcome", "seed", b"seed", "stop_reason", b"stop_reason"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cell_ids", b"cell_ids", "effort", b"effort", "explanation", b"explanation", "method", b"method", "outcome", b"outcome", "rules", b"rules", "seed", b"seed", "stop_reason", b"stop_reason"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -1,0 +1,54 @@
+"""`cellplan evaluate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cellplan.cli.exit_codes import ExitCode
+from cellplan.cli.failures import reported_failures
+from cellplan.cli.network_options import CellsArgument, NetworkOptions
+from cellplan.cli.numeric_options import fraction_option
+from cellplan.cli.server_options import ServerOptions
+from cellplan.cli.wording import printable
+
+
+def evaluate(
+    cells: CellsArgument,
+    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan as JSON, or as CSV with id and channels.")],
+    network_options: NetworkOptions,
+    connection: ServerOptions,
+    grade_of_service: Annotated[
+        float | None, fraction_option("The blocking at which to state the plan's capacity; 0.02 by default.")
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the audit to this .json or .csv file.")
+    ] = None,
+    json: Annotated[bool, typer.Option("--json", help="Print the audit as JSON instead of a summary.")] = False,
+) -> None:
+    """Audit a plan: broken rules, blocking and capacity.
+
+    Exits with 0 for a valid plan, 1 if it breaks a rule, 2 for bad input, 3 if the server fails and 130 on Ctrl-C.
+    """
+    with reported_failures(), connection.connect() as client:
+        from cellplan.cli.audit_summary import summarise_audit
+        from cellplan.files.given_plans import read_traced_plan
+        from cellplan.files.plans import as_json, check_plan_path, write_plan
+
+        network, origins = network_options.read(cells)
+        given, plan_origin = read_traced_plan(plan)
+        if output:
+            check_plan_path(output, [cells, plan, *network_options.files])
+
+        with reported_failures({**origins, "plan.cells": plan_origin}):
+            evaluation = client.evaluate(network, given, grade_of_service=grade_of_service)
+
+        if output:
+            write_plan(evaluation, output)
+        if json:
+            typer.echo(as_json(evaluation), nl=False)
+        else:
+            whole = f"The audit is in {printable(str(output))}." if output else "--output FILE saves the whole audit."
+            typer.echo(f"{summarise_audit(evaluation)}\n\n{whole}")
+    if not evaluation.valid:
+        raise typer.Exit(ExitCode.BROKEN_RULE)

@@ -1,0 +1,35 @@
+"""The SOLVE-OPTIONS that start from the plan on air."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from cellplan.cli.numeric_options import erlangs_option, whole_number_option
+
+if TYPE_CHECKING:
+    from cellplan.files.origins import Origins
+    from cellplan.solving import SolveKeywords
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReplanOptions:
+    current: Annotated[
+        Path | None, typer.Option(metavar="PLAN", help="Start from this plan: JSON, or CSV with id and channels.")
+    ] = None
+    max_changed_cells: Annotated[
+        int | None, whole_number_option("The most cells whose channels may differ from the current plan's.")
+    ] = None
+    change_cost: Annotated[
+        float | None, erlangs_option("Change a cell only if that saves this many erlangs of lost traffic.")
+    ] = None
+
+    def read(self) -> tuple["SolveKeywords", "Origins"]:
+        from cellplan.files.given_plans import read_traced_plan
+
+        keywords: SolveKeywords = {"max_changed_cells": self.max_changed_cells, "change_cost_erlangs": self.change_cost}
+        if self.current is None:
+            return keywords, {}
+        keywords["current"], origin = read_traced_plan(self.current)
+        return keywords, {"current.cells": origin}
