@@ -1,4 +1,7 @@
-"""Everything that can be wrong with a network. Faults are found lazily, so a caller pays only for those it takes."""
+"""Everything that can be wrong with a network's cells and spectrum, or with a plan that comes with it.
+
+Faults are found lazily, so a caller pays only for those it takes.
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -8,10 +11,11 @@ import numpy as np
 from cellplan_solver.arrays import Ints
 from cellplan_solver.errors import Fault
 from cellplan_solver.naming import quoted
-from cellplan_solver.network import Network, PositionKind, Positions
+from cellplan_solver.network import GivenPlan, Network, PositionKind, Positions
 
 MAX_ID_CHARACTERS = 256
 MAX_ERLANGS = 1_000_000_000
+MAX_PERIODS = 744  # the hours of a month
 MAX_CHANNEL_NUMBER = 1_000_000_000
 MIN_REUSE_METRES = 0.001
 MAX_METRES = 1_000_000_000
@@ -44,6 +48,26 @@ def network_faults(network: Network) -> Iterator[Fault]:
         yield from _position_faults(network.positions, network.ids)
 
 
+def plan_faults(given: GivenPlan, field: str) -> Iterator[Fault]:
+    """What makes a plan unreadable. A broken rule is not a fault."""
+    for index, (cell_id, channels) in enumerate(given.channels.items()):
+        if len(cell_id) > MAX_ID_CHARACTERS:
+            description = f"the id {quoted(cell_id)} has {len(cell_id):,} characters; the most is {MAX_ID_CHARACTERS}"
+            yield Fault(f"{field}.cells[{index}].id", description)
+        if not fit_in_32_bits(channels):
+            description = f"cell {quoted(cell_id)} has a channel that does not fit in 32 bits"
+            yield Fault(f"{field}.cells[{index}].channels", description)
+
+
+def fit_in_32_bits(channels: Sequence[int]) -> bool:
+    return len(channels) == 0 or (min(channels) >= -MAX_INT32 - 1 and max(channels) <= MAX_INT32)
+
+
+def has_pair_rules(network: Network) -> bool:
+    """Whether something other than distance can say which cells interfere."""
+    return any(network.sites.values()) or (network.separations is not None and network.separations.cells.size > 0)
+
+
 def _reuse_faults(network: Network) -> Iterator[Fault]:
     kind = None if network.positions is None else network.positions.kind
     size, metres = network.cluster_size, network.reuse_distance_metres
@@ -64,10 +88,12 @@ def _reuse_faults(network: Network) -> Iterator[Fault]:
         span = f"from {MIN_REUSE_METRES} to {MAX_METRES:,} m"
         yield Fault(metres_field, f"the reuse distance is {metres}; it must be {span}")
 
-    if size is None and metres is None and kind is PositionKind.HEX:
-        yield Fault(size_field, "cells with hexagon positions need a cluster size")
-    elif size is None and metres is None and kind is not None:
-        yield Fault(metres_field, "cells with positions need a reuse distance")
+    if size is not None or metres is not None or has_pair_rules(network):
+        return
+    if kind is PositionKind.HEX:
+        yield Fault(size_field, "cells with hexagon positions need a cluster size, separations or sites")
+    elif kind is not None:
+        yield Fault(metres_field, "cells with positions need a reuse distance, separations or sites")
 
 
 def _channel_faults(channels: Ints) -> Iterator[Fault]:
@@ -97,14 +123,22 @@ def _id_faults(ids: Sequence[str]) -> Iterator[Fault]:
 
 
 def _traffic_faults(network: Network) -> Iterator[Fault]:
-    erlangs = network.erlangs
-    if erlangs.shape != (len(network.ids),):
+    if network.erlangs.ndim not in (1, 2) or len(network.erlangs) != len(network.ids):
         yield Fault("network.cells", "there must be one traffic figure for each cell")
         return
-    for cell in np.flatnonzero(~((erlangs >= 0) & (erlangs <= MAX_ERLANGS))).tolist():  # NaN fails both tests
+    demand = network.demand
+    if not 1 <= demand.shape[1] <= MAX_PERIODS:
+        description = f"there are {demand.shape[1]:,} periods; there must be from 1 to {MAX_PERIODS}"
+        yield Fault("network.cells[0].period_erlangs", description)
+        return
+    unsound = ~((demand >= 0) & (demand <= MAX_ERLANGS))  # NaN fails both tests
+    for cell in np.flatnonzero(unsound.any(axis=1)).tolist():
+        period = unsound[cell].argmax()
+        name = "erlangs" if network.erlangs.ndim == 1 else f"period_erlangs[{period}]"
         yield Fault(
-            f"network.cells[{cell}].erlangs",
-            f"cell {quoted(network.ids[cell])} has {erlangs[cell]} erlangs; traffic must be from 0 to {MAX_ERLANGS:,}",
+            f"network.cells[{cell}].{name}",
+            f"cell {quoted(network.ids[cell])} has {demand[cell, period]} erlangs; "
+            f"traffic must be from 0 to {MAX_ERLANGS:,}",
         )
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from cellplan_solver.errors import Fault
 from cellplan_solver.lattice import shifts_of
 from cellplan_solver.network import Network, PositionKind
-from cellplan_solver.network_faults import MAX_INT32
+from cellplan_solver.network_faults import MAX_ERLANGS, MAX_INT32, has_pair_rules
 from cellplan_solver.options import Method, PaperOptions, SolveOptions
 
 MAX_SEED = 2**32 - 1
@@ -24,6 +24,7 @@ def option_faults(options: SolveOptions, network: Network) -> Iterator[Fault]:
         yield Fault("options.seed", f"the seed is {options.seed}; it must be from 0 to {MAX_SEED:,}")
     if options.threads < 1:
         yield Fault("options.threads", f"the thread count is {options.threads}; it must be above 0")
+    yield from _change_faults(options)
     if options.method in (Method.UNIFORM, Method.COMPACT):
         yield from _baseline_faults(options.method.name.lower(), network)
     if options.paper is not None and options.method is not Method.PAPER:
@@ -33,10 +34,23 @@ def option_faults(options: SolveOptions, network: Network) -> Iterator[Fault]:
         yield from _paper_faults(options.paper, limited=limited)
 
 
+def _change_faults(options: SolveOptions) -> Iterator[Fault]:
+    for name, what, value, highest in (
+        ("max_changed_cells", "the cap on changed cells", options.max_changed_cells, MAX_INT32),
+        ("change_cost_erlangs", "the cost of a change", options.change_cost, MAX_ERLANGS),
+    ):
+        if value is not None and options.current is None:
+            yield Fault(f"options.{name}", f"{what} needs a current plan")
+        elif value is not None and not 0 <= value <= highest:
+            yield Fault(f"options.{name}", f"{what} is {value}; it must be from 0 to {highest:,}")
+
+
 def _baseline_faults(method: str, network: Network) -> Iterator[Fault]:
     size = network.cluster_size
     if network.positions is None or network.positions.kind is not PositionKind.HEX:
         yield Fault("options.method", f"the method {method} needs a hexagonal layout; use auto or paper")
+    elif size is None and has_pair_rules(network):  # without those, the network itself is at fault
+        yield Fault("network.cluster_size", f"the method {method} needs a cluster size")
     elif size is not None and 1 <= size <= MAX_INT32 and not shifts_of(size):
         yield Fault(
             "network.cluster_size",
