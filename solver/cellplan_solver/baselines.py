@@ -33,10 +33,11 @@ def compact(problem: Problem, network: Network, options: SolveOptions, monitor: 
     smallest = min(plans, key=np.max)
     in_turn = _in_turn(smallest, len(problem.channels))
 
-    held = _greedily(problem, plans, in_turn[:, :0], monitor)
+    useful = min(network.signalling_slots // network.slots_per_channel + 1, len(problem.channels))
+    held = _greedily(problem, plans, in_turn[:, :0], useful, monitor)
     if held is not None and len(problem.short_cells(held)):
         reserved = (smallest.max() + 1) * problem.minimum.max()
-        held = _greedily(problem, plans, in_turn[:, :reserved], monitor)
+        held = _greedily(problem, plans, in_turn[:, :reserved], useful, monitor)
     return in_turn if held is None else held
 
 
@@ -51,8 +52,11 @@ def _in_turn(plan: Ints, channel_count: int) -> Flags:
     return held
 
 
-def _greedily(problem: Problem, plans: list[Ints], start: Flags, monitor: Monitor) -> Flags | None:
-    """Allocate the channels that follow those of `start`. Returns None if the monitor stops it."""
+def _greedily(problem: Problem, plans: list[Ints], start: Flags, useful: int, monitor: Monitor) -> Flags | None:
+    """Allocate the channels that follow those of `start`. Returns None if the monitor stops it.
+
+    A cell has no trunk until it has `useful` channels, so each of those is credited with a share of what they save.
+    """
     cells, counts = np.arange(len(start)), start.sum(axis=1)
     held = np.zeros((len(start), len(problem.channels)), dtype=np.bool_)
     held[:, : start.shape[1]] = start
@@ -60,7 +64,8 @@ def _greedily(problem: Problem, plans: list[Ints], start: Flags, monitor: Monito
         monitor.fraction_done = max(monitor.fraction_done, k / len(problem.channels))
         if monitor.should_stop():
             return None
-        saved = problem.cost[cells, counts] - problem.cost[cells, counts + 1]
+        ahead = np.maximum(counts + 1, useful)
+        saved = (problem.cost[cells, counts] - problem.cost[cells, ahead]) / (ahead - counts)
         gains = [np.bincount(plan, weights=saved) for plan in plans]
         best = int(np.argmax([gain.max() for gain in gains]))
         members = plans[best] == gains[best].argmax()

@@ -49,8 +49,17 @@ def _classes(problem: Problem, network: Network, monitor: Monitor) -> list[Indic
     classes = colour_classes(problem, monitor)
     if network.positions is None or network.cluster_size is None or sum(map(len, classes)) == problem.minimum.sum():
         return classes
-    regular = regular_classes(network.positions.coordinates, network.cluster_size) * int(problem.minimum.max())
-    return regular if len(regular) <= len(problem.channels) else classes
+    regular, repeats = regular_classes(network.positions.coordinates, network.cluster_size), int(problem.minimum.max())
+    fits = len(regular) * repeats <= len(problem.channels) and _keeps_neighbours_apart(regular, problem)
+    return regular * repeats if fits else classes
+
+
+def _keeps_neighbours_apart(classes: list[Indices], problem: Problem) -> bool:
+    """A site or an explicit pair can join two cells that a regular plan gives the same channels."""
+    colours = np.empty(len(problem.minimum), dtype=np.int32)
+    for colour, cells in enumerate(classes):
+        colours[cells] = colour
+    return bool((np.repeat(colours, np.diff(problem.graph.starts)) != colours[problem.graph.neighbours]).all())
 
 
 def _cover(problem: Problem, patterns: list[Indices], monitor: Monitor) -> list[int] | None:

@@ -68,13 +68,14 @@ def generate_patterns(
     """
     size = len(network.ids)
     points = np.zeros((size, 1)) if network.positions is None else points_of(network.positions)
+    erlangs = network.mean_erlangs
     chosen = sorted(set(procedures), key=lambda procedure: procedure.value)
     patterns: dict[bytes, Indices] = {}
     coverage = np.zeros(size)
     steps = 0
     for first in _least_covered_first(coverage):
         for procedure in chosen:
-            pattern = GrowingPattern(procedure, graph, points, network.erlangs)
+            pattern = GrowingPattern(procedure, graph, points, erlangs)
             cell: int | None = first
             while cell is not None:
                 if steps % POLL_STEPS == 0 and (should_stop() or steps * (size + STEP_OVERHEAD) > WORK_BUDGET):
