@@ -3,13 +3,15 @@
 Every value stays between 0 and 1, so nothing overflows however many trunks there are.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from cellplan_solver.arrays import Floats, Ints
 
 BLOCK_ENTRIES = 2_000_000
+BLOCK_LOADS = 30_000  # few enough to stay in the cache
+POLL_COUNTS = 64
 
 
 def erlang_b(erlangs: Floats, trunks: Ints) -> Floats:
@@ -29,19 +31,51 @@ def erlang_b(erlangs: Floats, trunks: Ints) -> Floats:
     return result
 
 
-def cost_table(erlangs: Floats, channel_count: int, poll: Callable[[], object] = lambda: None) -> Floats:
-    """`cost[cell, count]`: the erlangs lost with 0 to `channel_count` channels. Calls `poll` between blocks."""
-    cost = np.empty((len(erlangs), channel_count + 1))
-    block_cells = max(1, BLOCK_ENTRIES // (channel_count + 1))
-    for first in range(0, len(erlangs), block_cells):
-        poll()
-        loads = erlangs[first : first + block_cells]
-        lost = np.empty((channel_count + 1, len(loads)))  # transposed, so that each step is contiguous
-        lost[0] = loads
-        for count in range(1, channel_count + 1):
-            lost[count] = loads * _with_one_more_trunk(lost[count - 1], count)
+def trunks_of(channel_counts: Ints, slots: int, signalling: int) -> Ints:
+    return np.maximum(0, channel_counts * slots - signalling)
+
+
+def cost_table(
+    demand: Floats, channel_count: int, poll: Callable[[], object] = lambda: None, slots: int = 1, signalling: int = 0
+) -> Floats:
+    """`cost[cell, count]`: the erlangs lost with 0 to `channel_count` channels, as a mean over the periods.
+
+    `demand` is [cell] or [cell, period]. Calls `poll` between blocks.
+    """
+    demand = demand.reshape(len(demand), -1)
+    cost = np.empty((len(demand), channel_count + 1))
+    block_cells = max(1, min(BLOCK_ENTRIES // (channel_count + 1), BLOCK_LOADS // demand.shape[1]))
+    for first in range(0, len(demand), block_cells):
+        loads = demand[first : first + block_cells].T.copy()
+        lost = np.zeros((channel_count + 1, loads.shape[1]))  # transposed, so that each step is contiguous
+        for count, blocking in enumerate(_blocking_by_count(loads, channel_count, slots, signalling)):
+            if count % POLL_COUNTS == 0:
+                poll()
+            lost[count] = (loads * blocking).mean(axis=0)
         cost[first : first + block_cells] = lost.T
     return cost
+
+
+def fewest_channels_within(ceiling: float, erlangs: Floats, channel_count: int, slots: int, signalling: int) -> Ints:
+    """The channels that each load needs to block at most `ceiling`; one more than there are if all are too few."""
+    needed = np.zeros(len(erlangs), np.int64)
+    for blocking in _blocking_by_count(erlangs, channel_count, slots, signalling):
+        if not (too_high := blocking > ceiling * (1 + 1e-12)).any():
+            break
+        needed += too_high
+    return needed
+
+
+def _blocking_by_count(loads: Floats, channel_count: int, slots: int, signalling: int) -> Iterator[Floats]:
+    """With 0, 1, 2, ... channels. It ends early once every blocking is too small to represent."""
+    blocking, reached = (loads > 0).astype(np.float64), 0
+    for trunks in trunks_of(np.arange(channel_count + 1), slots, signalling).tolist():
+        for count in range(reached + 1, trunks + 1):
+            blocking = _with_one_more_trunk(loads * blocking, count)
+        reached = trunks
+        if not blocking.any():
+            return
+        yield blocking
 
 
 def _with_one_more_trunk(lost: Floats, trunks: int) -> Floats:

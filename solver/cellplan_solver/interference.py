@@ -4,12 +4,13 @@ import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
+from scipy import sparse
 from scipy.spatial import KDTree
 
 from cellplan_solver.arrays import Ints
 from cellplan_solver.geometry import points_of, reach_of
 from cellplan_solver.network import Network
-from cellplan_solver.problem import Graph
+from cellplan_solver.problem import Graph, graph_of
 
 BLOCK_CELLS = 256
 
@@ -31,9 +32,33 @@ def has_more_pairs_than(limit: int, network: Network, poll: Callable[[], object]
 
 def interference_graph(network: Network, poll: Callable[[], object] = lambda: None) -> Graph:
     """The graph of a network that has passed `checks.check_network`. Calls `poll` between blocks of cells."""
+    graph, size = _within_reuse_distance(network, poll), len(network.ids)
+    if network.separations is None and not network.sites:
+        return graph
+    matrix = graph.matrix().astype(np.int32)
+    if network.sites and network.co_site_separation > 0:
+        numbers: dict[str, int] = {}
+        sites = [numbers.setdefault(site, len(numbers)) for site in network.sites.values()]
+        at_site = sparse.csr_array((np.ones(len(sites), np.int32), (list(network.sites), sites)), (size, len(numbers)))
+        together = at_site @ at_site.T
+        matrix = matrix.maximum(
+            (together - sparse.diags_array(together.diagonal(), dtype=np.int32)) * network.co_site_separation
+        )
+    if (pairs := network.separations) is not None:
+        poll()
+        order = np.argsort(-pairs.separation, kind="stable")
+        keys, largest = np.unique(np.sort(pairs.cells[order], axis=1) @ (size, 1), return_index=True)
+        listed = sparse.csr_array(
+            (pairs.separation[order[largest]].astype(np.int32), np.divmod(keys, size)), (size, size)
+        )
+        matrix = matrix.maximum(listed + listed.T)
+    return graph_of(matrix.tocsr())
+
+
+def _within_reuse_distance(network: Network, poll: Callable[[], object]) -> Graph:
     size = len(network.ids)
     starts = np.zeros(size + 1, dtype=np.int64)
-    if network.positions is None:
+    if network.positions is None or reach_of(network) == 0:
         return Graph(starts, np.empty(0, dtype=np.int32))
 
     tree = KDTree(points_of(network.positions))

@@ -2,23 +2,23 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from cellplan_solver import methods, validator
-from cellplan_solver.arrays import Ints
+from cellplan_solver import clashes, methods, validator
 from cellplan_solver.bounds.bottlenecks import bottlenecks
 from cellplan_solver.checks import check_network, check_options
-from cellplan_solver.erlang import erlang_b
 from cellplan_solver.findings import Findings
 from cellplan_solver.limits import Limits
 from cellplan_solver.monitor import Monitor
-from cellplan_solver.naming import quoted
 from cellplan_solver.network import Network
+from cellplan_solver.on_air import with_current
 from cellplan_solver.options import SolveOptions
-from cellplan_solver.preparation import assignment_of, problem_of
+from cellplan_solver.preparation import assignment_of, problem_of, trimmed
 from cellplan_solver.problem import Problem
 from cellplan_solver.results import Effort, NoPlan, Outcome, Phase, Plan, Progress, StopReason
+from cellplan_solver.retuning import retuning_between
 from cellplan_solver.warming import warm_up
 
 __all__ = ["InvalidPlanError", "solve", "warm_up"]
@@ -26,7 +26,6 @@ __all__ = ["InvalidPlanError", "solve", "warm_up"]
 DEFAULT_LIMITS = Limits()
 VALIDATION_SHARE = 0.8
 HANDOVER_SECONDS_PER_CELL = 4e-6  # to turn a plan into a message
-NAMED_CELLS = 5
 
 
 class InvalidPlanError(RuntimeError):
@@ -57,30 +56,32 @@ def solve(
         cancelled=cancelled,
     )
     try:
-        problem = _prepare(network, limits, monitor)
+        problem = _prepare(network, options, limits, monitor)
+        findings = methods.search(problem, network, options, monitor)
+        if findings.clash is not None:
+            raise clashes.crowding(network, problem, findings.clash)
     except _CancelledError:
         monitor.stop_reason = StopReason.CANCELLED
-        return _no_plan(
-            Outcome.NONE_FOUND, "the solve was cancelled before the search began", np.arange(0), options, monitor
-        )
-
-    # Validating looks at every pair again, so its time follows that of preparing.
-    monitor.reserve = VALIDATION_SHARE * monitor.elapsed + HANDOVER_SECONDS_PER_CELL * len(network.ids)
-    findings = methods.search(problem, network, options, monitor)
-    if findings.clash is not None:
+        return _no_plan("the solve was cancelled before the search began", (), options, monitor)
+    except clashes.InfeasibleError as proof:
         monitor.stop_reason = StopReason.COMPLETED
-        explanation = (
-            f"{len(findings.clash):,} cells interfere too much for each to have one of "
-            f"the {len(problem.channels):,} channels: {_names(network, findings.clash)}"
-        )
-        return _no_plan(Outcome.INFEASIBLE, explanation, findings.clash, options, monitor)
+        no_plan = _no_plan(str(proof), proof.cells, options, monitor)
+        return replace(no_plan, outcome=Outcome.INFEASIBLE, rules=proof.rules)
+
     if len(short := problem.short_cells(findings.held)):
-        explanation = f"no plan was found that gives every cell a channel; left without one: {_names(network, short)}"
-        return _no_plan(Outcome.NONE_FOUND, explanation, short, options, monitor)
+        explanation = (
+            f"no plan was found that meets every minimum; left short of channels: {clashes.named(network, short)}"
+        )
+        return _no_plan(explanation, tuple(short.tolist()), options, monitor)
+    if (current := problem.current) is not None:
+        changed = np.flatnonzero(current.forced | (trimmed(problem, findings.held) != current.held).any(axis=1))
+        if len(changed) > current.cap:
+            explanation = f"no plan was found that changes at most {current.cap:,} cells; the closest changes {clashes.named(network, changed)}"
+            return _no_plan(explanation, tuple(changed.tolist()), options, monitor)
     return _validated_plan(network, problem, findings, options, monitor)
 
 
-def _prepare(network: Network, limits: Limits, monitor: Monitor) -> Problem:
+def _prepare(network: Network, options: SolveOptions, limits: Limits, monitor: Monitor) -> Problem:
     """Only a cancel interrupts this. Past the time limit, a search can still make a quick plan from the arrays."""
 
     def leave_if_cancelled() -> None:
@@ -92,9 +93,14 @@ def _prepare(network: Network, limits: Limits, monitor: Monitor) -> Problem:
         leave_if_cancelled()
 
     check_network(network, limits, leave_if_cancelled)
-    monitor.offered = float(network.erlangs.sum())
+    monitor.offered = float(network.mean_erlangs.sum())
     monitor.enter(Phase.PREPARING)
-    return problem_of(network, poll)
+    problem = problem_of(network, poll)
+    if options.current is not None:
+        problem = with_current(problem, network, options.current, options)
+    # Validating looks at every pair again, so its time follows that of preparing.
+    monitor.reserve = VALIDATION_SHARE * monitor.elapsed + HANDOVER_SECONDS_PER_CELL * len(network.ids)
+    return problem
 
 
 def _validated_plan(
@@ -114,36 +120,40 @@ def _validated_plan(
     if gap < -tolerance:
         raise InvalidPlanError(f"the lower bound {monitor.blocking(monitor.bound)} is above the blocking {blocking}")
 
-    cell_blocking, groups = erlang_b(network.erlangs, np.diff(assignment.starts)), findings.groups
+    retuning = None if options.current is None else retuning_between(network, options.current, assignment)
+    if (
+        retuning is not None
+        and options.max_changed_cells is not None
+        and retuning.changed_cells > options.max_changed_cells
+    ):
+        raise InvalidPlanError(f"the plan changes {retuning.changed_cells} cells, which is past the cap")
+
+    offered, cell_lost = network.mean_erlangs, problem.cost[np.arange(len(network.ids)), findings.held.sum(axis=1)]
     return Plan(
         outcome=Outcome.OPTIMAL if gap <= tolerance else Outcome.FEASIBLE,
         method=options.method,
         seed=options.seed,
         stop_reason=stop_reason,
         assignment=assignment,
-        cell_blocking=cell_blocking,
+        cell_blocking=np.divide(cell_lost, offered, out=np.zeros(len(offered)), where=offered > 0),
         blocking=blocking,
         lower_bound=min(blocking, monitor.blocking(monitor.bound)),
-        bottlenecks=bottlenecks(groups, network.erlangs, network.erlangs * cell_blocking) if groups else (),
+        bottlenecks=bottlenecks(findings.groups, offered, cell_lost) if findings.groups else (),
+        retuning=retuning,
         effort=_effort(options, monitor),
     )
 
 
-def _no_plan(outcome: Outcome, explanation: str, cells: Ints, options: SolveOptions, monitor: Monitor) -> NoPlan:
+def _no_plan(explanation: str, cells: tuple[int, ...], options: SolveOptions, monitor: Monitor) -> NoPlan:
     return NoPlan(
-        outcome=outcome,
+        outcome=Outcome.NONE_FOUND,
         method=options.method,
         seed=options.seed,
         stop_reason=monitor.stop_reason or StopReason.COMPLETED,
         effort=_effort(options, monitor),
         explanation=explanation,
-        cells=tuple(sorted(cells.tolist())),
+        cells=cells,
     )
-
-
-def _names(network: Network, cells: Ints) -> str:
-    names = ", ".join(quoted(network.ids[cell]) for cell in np.sort(cells)[:NAMED_CELLS])
-    return names + (f" and {len(cells) - NAMED_CELLS:,} more" if len(cells) > NAMED_CELLS else "")
 
 
 def _effort(options: SolveOptions, monitor: Monitor) -> Effort:

@@ -1,6 +1,6 @@
 """Loading the kernels before any clock starts, and compiling them if this is the first time.
 
-Run as a program, it compiles the annealer into the cache, so that a second core can share the work.
+Run as a program, it compiles the largest kernel into the cache, so that a second core can share the work.
 """
 
 import contextlib
@@ -26,25 +26,26 @@ from cellplan_solver.problem import Problem
 def warm_up(on_compile: Callable[[], None]) -> None:
     """Calls `on_compile`, once, if any kernel has to be compiled."""
     assistants: list[subprocess.Popen[bytes]] = []
-    bounding = True
+    sharing = True
 
     def compiling() -> None:
         on_compile()
-        if bounding and CACHE_FOLDER is not None:
+        if sharing and CACHE_FOLDER is not None:
             with contextlib.suppress(OSError):  # whatever it fails to compile is compiled here
                 quiet = subprocess.DEVNULL
                 assistants.append(subprocess.Popen([sys.executable, "-P", "-m", __name__], stdin=quiet, stderr=quiet))
 
     with announcing_compilation(compiling):
         _run_bound(_problem())
-        bounding = False
+        _run_annealer(_problem())
+        sharing = False
         for assistant in assistants:
             assistant.wait()
-        _run_annealer(_problem())
+        _run_annealer(_problem(co_cell=2))
 
 
-def _problem() -> Problem:
-    return problem_of(Network(ids="ab", erlangs=np.ones(2), channels=np.arange(2)))
+def _problem(co_cell: int = 1) -> Problem:
+    return problem_of(Network(ids="ab", erlangs=np.ones(2), channels=np.arange(2), co_cell_separation=co_cell))
 
 
 def _run_bound(problem: Problem) -> None:
@@ -61,4 +62,4 @@ def _run_annealer(problem: Problem) -> None:
 
 
 if __name__ == "__main__":
-    _run_annealer(_problem())
+    _run_annealer(_problem(co_cell=2))

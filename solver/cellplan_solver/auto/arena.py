@@ -1,6 +1,6 @@
 """A problem renumbered and packed for the kernels."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,13 +8,14 @@ from scipy import sparse
 from scipy.sparse import csgraph
 from scipy.spatial import cKDTree
 
-from cellplan_solver.arrays import Flags, Floats, Indices, Ints
-from cellplan_solver.kernels.bits import Words, pack, unpack
-from cellplan_solver.kernels.board import GROUP, Terrain
-from cellplan_solver.problem import Graph, Problem
+from cellplan_solver.arrays import Flags, Floats, Ints
+from cellplan_solver.auto.packing import rules_of, terrain_of
+from cellplan_solver.kernels.bits import Words, counts_of, unpack
+from cellplan_solver.kernels.board import Terrain
+from cellplan_solver.kernels.general import Rules
+from cellplan_solver.problem import Problem
 
 LANDMARKS = 3
-NEGLIGIBLE_ERLANGS = 1e-20
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +28,7 @@ class Arena:
     component: Ints  # [cell], ascending
     adjacency: sparse.csr_array
     terrain: Terrain
+    rules: Rules | None  # None if the lean kernel always suffices
 
     @property
     def size(self) -> int:
@@ -34,6 +36,12 @@ class Arena:
 
     def cells_of(self, component: int) -> Ints:
         return np.arange(*self.component.searchsorted([component, component + 1]))
+
+    def changed(self, held: Words) -> Flags:
+        """[cell]: it differs from the plan on air, if there is one."""
+        if self.rules is None or self.problem.current is None:
+            return np.zeros(self.size, np.bool_)
+        return self.rules.forced | (counts_of(held ^ self.rules.current) > 0)
 
     def local_mean(self, values: NDArray[np.floating]) -> Floats:
         """For each cell, the mean over itself and its neighbours."""
@@ -54,7 +62,12 @@ def build_arena(problem: Problem, points: Floats | None) -> Arena:
     order = cKDTree(points, leafsize=8).indices
     order = order[np.argsort(component[order], kind="stable")]
     problem = problem.subset(order)
-    return Arena(problem, order, points[order], component[order], problem.graph.matrix(), _terrain(problem))
+    if problem.current is not None and problem.current.is_capped:
+        component[:] = 0  # they share the cap
+    terrain = terrain_of(problem)
+    rules = None if problem.is_plain and problem.current is None else rules_of(problem, terrain)
+    adjacency = replace(problem.graph, separations=None).matrix()
+    return Arena(problem, order, points[order], component[order], adjacency, terrain, rules)
 
 
 def _hop_coordinates(adjacency: sparse.csr_array, component: Ints) -> Floats:
@@ -68,38 +81,3 @@ def _hop_coordinates(adjacency: sparse.csr_array, component: Ints) -> Floats:
     points: Floats = np.column_stack(axes[1:])
     points += (component * (points.max() + 1))[:, None]
     return points
-
-
-def _terrain(problem: Problem) -> Terrain:
-    cells, channels = len(problem.minimum), len(problem.channels)
-    marginal = np.zeros((cells, channels + 2), np.float32)
-    np.subtract(problem.cost[:, :-1], problem.cost[:, 1:], out=marginal[:, 1:-1], casting="same_kind")
-    marginal[marginal < NEGLIGIBLE_ERLANGS] = 0
-    marginal[:, 0] = marginal[:, 1]
-    return Terrain(
-        channels,
-        problem.graph.starts,
-        problem.graph.neighbours,
-        *_neighbours_as_words(problem.graph),
-        allowed=pack(np.ones((cells, channels), np.bool_)),
-        minimum=problem.minimum.astype(np.int32),
-        marginal=marginal,
-    )
-
-
-def _neighbours_as_words(graph: Graph) -> tuple[Ints, Indices, Words]:
-    cells, words = len(graph.starts) - 1, graph.neighbours >> 6
-    opens = np.ones(len(words) + 1, np.bool_)
-    opens[1:-1] = words[1:] != words[:-1]
-    opens[graph.starts] = True
-    firsts = np.flatnonzero(opens[:-1])
-    dense_starts = np.searchsorted(firsts, graph.starts)
-    used = np.diff(dense_starts)
-    padded = -(-used // GROUP) * GROUP
-    starts = np.concatenate(([0], np.cumsum(padded)))
-    slots = np.arange(len(firsts)) + np.repeat(starts[:-1] - dense_starts[:-1], used)
-
-    index, mask = np.repeat(np.arange(cells, dtype=np.int32) >> 6, padded), np.zeros(starts[-1], np.uint64)
-    index[slots] = words[firsts]
-    mask[slots] = np.bitwise_or.reduceat(np.uint64(1) << (graph.neighbours & 63).astype(np.uint8), firsts)
-    return starts, index, mask

@@ -10,12 +10,17 @@ from scipy.spatial import cKDTree
 from cellplan_solver.allowance import Allowance
 from cellplan_solver.arrays import Floats, Ints
 from cellplan_solver.auto.arena import Arena
+from cellplan_solver.auto.squeezing import squeeze
 from cellplan_solver.auto.standing import Standing
+from cellplan_solver.bounds.changes import capped_bound
 from cellplan_solver.bounds.relaxation import LONGEST_PERIOD, Relaxation
 from cellplan_solver.kernels.pricing import Costs
+from cellplan_solver.problem import Problem
 from cellplan_solver.programs.diagram import build_diagram, sweep_order
+from cellplan_solver.programs.holdings import solve_holdings
 from cellplan_solver.programs.patterns import PatternProgram
 
+SQUEEZING_SHARE = 0.1  # before the programs, which might prove that there is no plan; afterwards it has the rest
 LARGEST_PROGRAM = 600  # cells
 NODES_PER_SECOND = 400_000  # a diagram of this many nodes for each second leaves time for enough searches
 LEAST_NODES, MOST_NODES = 100_000, 10_000_000
@@ -37,16 +42,26 @@ class Prover:
 
     def run(self, allowance: Allowance) -> None:
         relaxation, standing = self._relaxation, self._standing
+        if self._arena.problem.is_sparing:
+            standing.prove(np.bincount(self._arena.component, capped_bound(self._arena.problem)))
         relaxation.tighten(allowance, lambda: standing.prove(relaxation.bound))
         standing.groups, standing.clash = relaxation.priced_groups(), relaxation.clash
 
+        if standing.clash is None and not self._arena.problem.is_sparing:
+            squeeze(self._arena, standing, self._rng, allowance.part(SQUEEZING_SHARE))
         gaps = standing.gaps() * (np.bincount(self._arena.component) <= LARGEST_PROGRAM)
         prices = relaxation.limits.T @ relaxation.prices
         for component in np.argsort(-gaps, kind="stable")[: np.count_nonzero(gaps)].tolist():
             if allowance.is_over() or standing.is_settled():
                 return
             share = gaps[component] / max(gaps[component], standing.gaps().sum())  # the annealing narrows gaps too
-            self._solve(component, prices, allowance.part(max(0.05, share) ** 0.5))
+            part, cells = allowance.part(max(0.05, share) ** 0.5), self._arena.cells_of(component)
+            problem = self._arena.problem.subset(cells)
+            if problem.is_plain and not problem.is_sparing:
+                self._solve(component, prices, part)
+            self._solve_holdings(component, problem, part)
+        if standing.clash is None and not self._arena.problem.is_sparing:
+            squeeze(self._arena, standing, self._rng, allowance)
         self._cut_windows(allowance.part(WINDOW_SHARE))
 
     def _solve(self, component: int, prices: Floats, allowance: Allowance) -> None:
@@ -81,6 +96,19 @@ class Prover:
                     if settled[0] is not None:
                         standing.offer_part(cells, settled[0])
                     standing.prove_one(component, settled[1])
+
+    def _solve_holdings(self, component: int, problem: Problem, allowance: Allowance) -> None:
+        """A tiny component, under any rules. The program is exact only near the cost to beat, so it may run again."""
+        standing, relaxation, cells = self._standing, self._relaxation, self._arena.cells_of(component)
+        upper, rows = np.inf, np.flatnonzero(relaxation.limits[:, cells].sum(axis=1))
+        limits, capacity = relaxation.limits[rows][:, cells], relaxation.capacity[rows]
+        while standing.is_open(component) and standing.upper(component) < upper / 2 and not allowance.is_over():
+            upper = standing.upper(component)
+            if (verdict := solve_holdings(problem, limits, capacity, upper, allowance)) is None:
+                return
+            if verdict.held is not None:
+                standing.offer_part(cells, verdict.held)
+            standing.prove_one(component, min(verdict.floor, upper), with_changes=True)
 
     def _cut_windows(self, allowance: Allowance) -> None:
         """Tighten the bound of large components with limits that whole districts, and not just cliques, must obey."""

@@ -36,38 +36,50 @@ class Team:
         self.active_cells = arena.size
         self.layouts: list[Layout] = []
 
-    def begin(self, held: Words) -> None:
+    def begin(self, held: Words, heat: float | None = None) -> None:
         """Start a round from a plan."""
         marginal, cells, counts = self._arena.terrain.marginal, np.arange(len(held)), counts_of(held)
         worth = (marginal[cells, counts] + marginal[cells, counts + 1]) / 2
         price = self.layouts[0].price if self.layouts else worth
-        heat = self._arena.local_mean(price) + LEAST_WORTH
-        penalty = np.maximum(FIRST_PENALTY * heat, self.layouts[0].penalty if self.layouts else 0)
-        self.layouts = [Layout(held.copy(), *(each.astype(np.float32) for each in (price, penalty, heat)))]
+        heats = self._arena.local_mean(price) + LEAST_WORTH if heat is None else np.full(len(held), heat)
+        penalty = np.maximum(FIRST_PENALTY * heats, self.layouts[0].penalty if self.layouts else 0)
+        self.layouts = [Layout(held.copy(), *(each.astype(np.float32) for each in (price, penalty, heats)))]
 
     def focus(self, active: Flags) -> None:
         """From now on only these cells need to change."""
         if 0 < active.sum() < REFOCUS * self.active_cells:
-            self._cutter, self.active_cells = Cutter(self._arena, active, self._rng), int(active.sum())
+            self.work_on(active)
+
+    def work_on(self, active: Flags) -> None:
+        self._cutter, self.active_cells = Cutter(self._arena, active, self._rng), int(active.sum())
+
+    def changed(self, layout: Layout) -> int:
+        return int(self._arena.changed(layout.held).sum())
 
     def epoch(self, climate: Climate, threads: int, iterations: int) -> tuple[int, int]:
         """Anneal for some milliseconds, or until the iterations are spent. Returns the moves proposed and made."""
-        regions = self._cutter.next_cut(threads)
+        arena, regions = self._arena, self._cutter.next_cut(threads)
         copies = max(1, threads // len(regions))
         del self.layouts[copies:]
         while len(self.layouts) < copies:
             self.layouts.append(deepcopy(self.layouts[0]))
         while len(self._boards) < copies * len(regions):
-            self._boards.append(empty_board(self._arena.terrain))
+            self._boards.append(empty_board(arena.terrain, 0 if arena.rules is None else len(arena.rules.reach)))
 
         cells = sum(len(region.cells) for region in regions) // len(regions)
         work = min(max(EPOCH_WORK_PER_CELL * cells, LEAST_EPOCH_WORK), MOST_EPOCH_WORK)
         size = copies * len(regions)
         seeds = self._rng.integers(1, 2**64, size, dtype=np.uint64)
-        jobs = [
-            (self._arena.terrain, self._boards[k], layout, region, climate, work, (iterations + k) // size, seeds[k])
-            for k, (layout, region) in enumerate(product(self.layouts, regions))
-        ]
+        rules = None if arena.problem.is_plain and climate.change_cost == 0 else arena.rules
+        jobs = []
+        for k, (layout, (turn, region)) in enumerate(product(self.layouts, enumerate(regions))):
+            room, share = (max(0, self._room(layout)) + turn) // len(regions), (iterations + k) // size
+            jobs.append((arena.terrain, rules, self._boards[k], layout, region, climate, work, share, room, seeds[k]))
         others = [self._executor.submit(anneal, *job) for job in jobs[1:]]
         proposed, made = zip(anneal(*jobs[0]), *(other.result() for other in others), strict=True)
         return sum(proposed), sum(made)
+
+    def _room(self, layout: Layout) -> int:
+        """How many more cells may change."""
+        current = self._arena.problem.current
+        return current.cap - self.changed(layout) if current is not None and current.is_capped else 2**40

@@ -13,7 +13,8 @@ from cellplan_solver.allowance import Allowance
 from cellplan_solver.arrays import Floats, Ints
 from cellplan_solver.bounds.bottlenecks import PricedGroups
 from cellplan_solver.bounds.crowding import CrowdFinder
-from cellplan_solver.kernels.pricing import Costs, Rows, Side, iterate, least_priced_costs
+from cellplan_solver.bounds.envelope import convex_costs
+from cellplan_solver.kernels.pricing import Rows, Side, iterate, least_priced_costs
 from cellplan_solver.problem import Problem
 
 FIRST_PERIOD, LONGEST_PERIOD = 40, 400  # iterations between restarts
@@ -29,16 +30,17 @@ class Relaxation:
     def __init__(self, problem: Problem, component: Ints) -> None:
         self._problem, self._component = problem, component
         cells, channels = len(component), len(problem.channels)
-        self.costs = Costs(problem.cost, problem.minimum, np.full(cells, channels))
+        self.costs = convex_costs(problem)
         self.limits = sparse.csr_array((0, cells))  # [limit, cell]: the weight of the cell's count
         self.capacity, self.prices = np.zeros(0), np.zeros(0)  # [limit]
-        self.counts = np.clip(2 * channels / (np.diff(problem.graph.starts) + 2), problem.minimum, channels)
+        self.counts = np.clip(2 * channels / (np.diff(problem.graph.starts) + 2), problem.minimum, problem.maximum)
         self.bound = np.zeros(component.max() + 1)  # [component], in erlangs
         self.clash: Ints | None = None  # cells whose minimums cannot all be met
 
     def tighten(self, allowance: Allowance, on_bound: Callable[[], None]) -> None:
         """Alternate between finding overfull cliques and pricing those found, until the bound settles."""
         finder, idle = CrowdFinder(self._problem), 0
+        self.add(*finder.overfull(self.costs.least.astype(np.float64), allowance.part(0.3), eager=False))
         for restart in range(MOST_RESTARTS):
             before = self.bound.sum()
             self.add(*finder.overfull(self.counts, allowance.part(0.5), eager=restart == 0))

@@ -6,12 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cellplan_solver.arrays import Indices, Ints
-from cellplan_solver.kernels.bits import Words, at, bit
+from cellplan_solver.kernels.bits import Words, at, bit, whole
 from cellplan_solver.kernels.compiled import inlined
 
 Singles = NDArray[np.float32]
 
 GROUP = 3  # word lists are padded to a multiple of this, so that the loop over one nearly always runs once
+MOST_TOUCHED = 128
 UNAFFORDABLE = np.float32(1e30)
 
 
@@ -19,8 +20,11 @@ class Terrain(NamedTuple):
     """What never changes during a search. Cells that interfere have nearby numbers."""
 
     channels: int
+    numbers: Ints  # [channel], ascending
+    co_cell: int
     starts: Ints  # cell i's neighbours are neighbours[starts[i]:starts[i + 1]]
     neighbours: Indices
+    separations: Indices  # beside the neighbours
     word_starts: Ints  # the same neighbours as bits: cell j is bit j % 64 of the mask whose index is j // 64
     word_index: Indices
     word_mask: Words
@@ -51,23 +55,28 @@ class Board(NamedTuple):
     loss: Singles  # [cell]: the rise in cost from one channel less; unaffordable unless the cell is movable
     queue_word: Ints  # scratch: sets of cells, one word each
     queue_bits: Words
+    distance: Indices  # [cell]: the channels in which it differs from the plan on air; kept by the general moves
+    touched: Ints  # scratch: [k, 2], the cells and channels that a general move toggles
 
 
-def empty_board(terrain: Terrain) -> Board:
+def empty_board(terrain: Terrain, layers: int) -> Board:
+    """`held` and `loss` get that many more rows for each cell."""
     cells = len(terrain.minimum)
     words = -(-cells // 64)
     room = 128 + 2 * int(np.diff(terrain.word_starts).max())
     return Board(
-        held=np.zeros_like(terrain.allowed),
+        held=np.zeros(((1 + layers) * cells, terrain.allowed.shape[1]), np.uint64),
         holders=np.zeros((words, terrain.channels), np.uint64),
         movable=np.zeros(words, np.uint64),
         counts=np.zeros(cells, np.int32),
         price=np.zeros(cells, np.float32),
         penalty=np.zeros(cells, np.float32),
         gain=np.zeros(cells, np.float32),
-        loss=np.zeros(cells, np.float32),
+        loss=np.zeros((1 + layers) * cells, np.float32),
         queue_word=np.zeros(room, np.int64),
         queue_bits=np.zeros(room, np.uint64),
+        distance=np.zeros(cells, np.int32),
+        touched=np.zeros((MOST_TOUCHED, 2), np.int64),
     )
 
 
@@ -77,12 +86,26 @@ def toggle(held: Words, cell: int, channel: int) -> None:
 
 
 @inlined
-def revalue(terrain: Terrain, board: Board, cell: int, blend: np.float32) -> None:
-    """Set a cell's gain and loss from its count. `blend` is the share of them that comes from its price."""
+def window(numbers: Ints, channel: int, separation: int) -> tuple[int, int]:
+    """The first channel, and the one after the last, whose numbers are less than `separation` from this one's."""
+    first, last, number = channel, channel + 1, numbers[at(channel)]
+    while first > 0 and number - numbers[at(first - 1)] < separation:
+        first -= 1
+    while last < len(numbers) and numbers[at(last)] - number < separation:
+        last += 1
+    return first, last
+
+
+@inlined
+def worth(terrain: Terrain, board: Board, cell: int, count: int, blend: np.float32) -> np.float32:
+    """What a cell's `count`-th channel saves. `blend` is the share of that which comes from the cell's price."""
     i = at(cell)
-    count, minimum = board.counts[i], terrain.minimum[i]
-    own, priced, nothing = np.float32(1) - blend, blend * board.price[i], np.float32(0)
-    board.loss[i] = own * terrain.marginal[i, at(count)] + priced + (board.penalty[i] if count <= minimum else nothing)
-    board.gain[i] = (
-        own * terrain.marginal[i, at(count + 1)] + priced + (board.penalty[i] if count < minimum else nothing)
-    )
+    saved = (np.float32(1) - blend) * terrain.marginal[i, at(count)] + blend * board.price[i]
+    return saved + (board.penalty[i] if count <= terrain.minimum[i] else np.float32(0))  # type: ignore[no-any-return]
+
+
+@inlined
+def revalue(terrain: Terrain, board: Board, cell: int, blend: np.float32) -> None:
+    count = whole(board.counts[at(cell)])
+    board.loss[at(cell)] = worth(terrain, board, cell, count, blend)
+    board.gain[at(cell)] = worth(terrain, board, cell, count + 1, blend)

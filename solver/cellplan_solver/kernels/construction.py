@@ -1,9 +1,24 @@
 """Greedy ways to add channels to a plan without taking any away."""
 
+from typing import NamedTuple
+
+import numpy as np
+
 from cellplan_solver.arrays import Indices
-from cellplan_solver.kernels.bits import NONE, ONE, Word, Words, at, bit, lowest_bit
-from cellplan_solver.kernels.board import Terrain
+from cellplan_solver.kernels.bits import NONE, ONE, Word, Words, at, bit, lowest_bit, whole
+from cellplan_solver.kernels.board import Terrain, window
 from cellplan_solver.kernels.compiled import inlined, kernel
+
+
+class Draft(NamedTuple):
+    """A plan under construction."""
+
+    held: Words  # [cell, word]
+    free: Words  # the channels that each cell could still take
+
+
+def empty_draft(terrain: Terrain) -> Draft:
+    return Draft(np.zeros_like(terrain.allowed), terrain.allowed.copy())
 
 
 @inlined
@@ -14,17 +29,29 @@ def _below(channel: int, word: int) -> Word:
     return ~NONE if word < channel >> 6 else NONE
 
 
+@inlined
+def _withhold(terrain: Terrain, free: Words, cell: int, channel: int, separation: int) -> None:
+    first, last = window(terrain.numbers, channel, separation)
+    for word in range(first >> 6, (last + 63) >> 6):
+        free[at(cell), at(word)] &= ~_below(last, word) | _below(first, word)
+
+
 @kernel
-def fill(terrain: Terrain, held: Words, count: Indices, wanted: Indices, order: Indices, first: int, last: int) -> None:
-    """In the given order, give each cell its lowest free channels from `first` to `last` - 1, up to `wanted` in all."""
-    for cell in order:
-        for word in range(first >> 6, (last + 63) >> 6):
-            if count[cell] >= wanted[cell]:
-                break
-            free = terrain.allowed[cell, word] & ~held[cell, word] & _below(last, word) & ~_below(first, word)
-            for entry in range(terrain.starts[cell], terrain.starts[cell + 1]):
-                free &= ~held[at(terrain.neighbours[at(entry)]), at(word)]
-            while free and count[cell] < wanted[cell]:
-                held[cell, word] |= bit(lowest_bit(free))
-                free &= free - ONE
-                count[cell] += 1
+def fill(terrain: Terrain, draft: Draft, order: Indices, wanted: Indices, wishes: Words) -> None:
+    """Give each cell of `order` in turn the lowest free channels that it wishes for, while `wanted[turn]` counts down.
+
+    A cell may have several turns.
+    """
+    for turn in range(len(order)):
+        cell = whole(order[turn])
+        for word in range(wishes.shape[1]):
+            while wanted[turn] > 0 and draft.free[cell, word] & wishes[cell, word]:
+                channel = 64 * word + lowest_bit(draft.free[cell, word] & wishes[cell, word])
+                draft.held[cell, word] |= bit(channel)
+                wanted[turn] -= 1
+                _withhold(terrain, draft.free, cell, channel, terrain.co_cell)
+                for entry in range(terrain.starts[cell], terrain.starts[cell + 1]):
+                    other, separation = whole(terrain.neighbours[at(entry)]), whole(terrain.separations[at(entry)])
+                    draft.free[at(other), word] &= ~bit(channel)
+                    if separation > 1:
+                        _withhold(terrain, draft.free, other, channel, separation)

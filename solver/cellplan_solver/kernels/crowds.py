@@ -11,6 +11,13 @@ SEARCHED_NEIGHBOURS = 256  # of one cell; any others join greedily afterwards
 WORK_PER_CELL = 100_000
 
 
+class Lists(NamedTuple):
+    """Cell i's list is `cells[starts[i]:starts[i + 1]]`."""
+
+    starts: Ints
+    cells: Indices
+
+
 class Crowds(NamedTuple):
     """The cliques found in one pass over the cells."""
 
@@ -21,90 +28,88 @@ class Crowds(NamedTuple):
 
 
 @inlined
-def _take_neighbourhood(
-    starts: Ints, neighbours: Indices, cell: int, size: int, mark: Indices, search: CliqueSearch
-) -> int:
+def _take_neighbourhood(around: Lists, among: Lists, cell: int, size: int, mark: Indices, search: CliqueSearch) -> int:
     """Copy the graph among a cell's first `size` neighbours into the search. Returns the work done."""
-    first, work = starts[cell], 0
+    first, work = around.starts[cell], 0
     for k in range(size):
-        mark[at(neighbours[first + k])] = k + 1
+        mark[at(around.cells[first + k])] = k + 1
     for k in range(size):
-        other = at(neighbours[first + k])
+        other = at(around.cells[first + k])
         for word in range((size + 63) >> 6):
             search.adjacent[k, word] = NONE
-        for entry in range(starts[other], starts[other + at(1)]):
-            place = mark[at(neighbours[at(entry)])] - 1
+        for entry in range(among.starts[other], among.starts[other + at(1)]):
+            place = mark[at(among.cells[at(entry)])] - 1
             if place >= 0:
                 search.adjacent[k, at(place >> 6)] |= bit(place)
-        work += starts[other + at(1)] - starts[other]
+        work += among.starts[other + at(1)] - among.starts[other]
     for k in range(size):
-        mark[at(neighbours[first + k])] = 0
+        mark[at(around.cells[first + k])] = 0
     return work // 4
 
 
 @inlined
 def _complete(
-    starts: Ints, neighbours: Indices, cell: int, size: int, search: CliqueSearch, crowds: Crowds, begin: int
+    around: Lists, among: Lists, cell: int, size: int, search: CliqueSearch, crowds: Crowds, begin: int
 ) -> int:
-    """Write the cell, the clique found around it, and whoever else fits, from `begin` on. Returns the end."""
-    first, degree, joined = starts[cell], starts[cell + 1] - starts[cell], 0
+    """Write the clique found around a cell, whoever else fits, and last the cell, from `begin` on. Returns the end."""
+    first, degree, joined = around.starts[cell], around.starts[cell + 1] - around.starts[cell], 0
     for k in range(degree):
-        other = neighbours[first + k]
+        other = around.cells[first + k]
         if search.found[k >> 6] & bit(k) if k < size else crowds.mark[other] == joined:
             crowds.members[begin + joined] = other
             joined += 1
-            for entry in range(starts[other], starts[other + 1] if degree > size else 0):
-                crowds.mark[neighbours[entry]] += 1
+            for entry in range(among.starts[other], among.starts[other + 1] if degree > size else 0):
+                crowds.mark[among.cells[entry]] += 1
     for k in range(joined if degree > size else 0):
         other = crowds.members[begin + k]
-        for entry in range(starts[other], starts[other + 1]):
-            crowds.mark[neighbours[entry]] = 0
+        for entry in range(among.starts[other], among.starts[other + 1]):
+            crowds.mark[among.cells[entry]] = 0
     crowds.members[begin + joined] = cell
     return begin + joined + 1
 
 
 @kernel
 def find_crowds(
-    starts: Ints,
-    neighbours: Indices,
+    around: Lists,
+    among: Lists,
     cells: Indices,
     demand: Floats,
-    supply: float,
+    supply: Floats,
     search: CliqueSearch,
     crowds: Crowds,
     work: int,
 ) -> tuple[int, int]:
-    """For each cell in turn, its clique of greatest demand, if that is above `supply`.
+    """For each cell in turn, the clique around it of greatest demand, if that is above the cell's `supply`.
 
     Stops when the work is spent or `crowds` is full. Returns the number of cells dealt with and of cliques found.
     """
     cliques, end = 0, whole(0)
     for done in range(len(cells)):
         cell = whole(cells[done])
-        degree = starts[cell + 1] - starts[cell]
+        first, degree = around.starts[cell], around.starts[cell + 1] - around.starts[cell]
         if work < 0 or cliques == len(crowds.ends) or end + degree >= len(crowds.members):
             return done, cliques
         if crowds.placed[cell]:
             continue
-        size, around = degree if degree < SEARCHED_NEIGHBOURS else SEARCHED_NEIGHBOURS, demand[cell]
+        size, nearby = degree if degree < SEARCHED_NEIGHBOURS else SEARCHED_NEIGHBOURS, demand[cell]
         for k in range(degree):
-            around += demand[neighbours[starts[cell] + k]]
+            nearby += demand[around.cells[first + k]]
         work -= degree
-        if around <= supply or degree == 0:
+        if nearby <= supply[cell] or degree == 0:
             continue
         for k in range(size):
-            search.weight[k] = demand[neighbours[starts[cell] + k]]
-        work -= _take_neighbourhood(starts, neighbours, cell, size, crowds.mark, search)
-        floor = supply - demand[cell] if degree == size else 0.0
+            search.weight[k] = demand[around.cells[first + k]]
+        work -= _take_neighbourhood(around, among, cell, size, crowds.mark, search)
+        floor = supply[cell] - demand[cell] if degree == size else 0.0
         found, left = heaviest_clique(search, size, floor, whole(WORK_PER_CELL))
         work -= WORK_PER_CELL - left
         if found:
-            last, total = _complete(starts, neighbours, cell, size, search, crowds, end), 0.0
+            last, total = _complete(around, among, cell, size, search, crowds, end), 0.0
             for k in range(end, last):
                 total += demand[crowds.members[k]]
             for k in range(end, last):
-                crowds.placed[crowds.members[k]] |= total > supply or degree > size
-            if total > supply:
+                crowds.placed[crowds.members[k]] |= total > supply[cell] or degree > size
+            if total > supply[cell]:
                 crowds.ends[cliques] = end = last
                 cliques += 1
     return len(cells), cliques

@@ -1,4 +1,4 @@
-"""The annealer's two moves. Neither ever leaves two neighbours on one channel."""
+"""The annealer's two moves where all channels are alike. Neither ever leaves two neighbours on one channel."""
 
 import numpy as np
 
@@ -29,11 +29,11 @@ def seize(terrain: Terrain, board: Board, cell: int, channel: int, blend: np.flo
 
 
 @inlined
-def kempe_swap(terrain: Terrain, board: Board, cell: int, old: int, new: int) -> tuple[bool, int]:
-    """Move a cell from `old` to `new`, and exchange the two channels along the chain of holders that this displaces.
+def trace_chain(terrain: Terrain, board: Board, cell: int, old: int, new: int) -> tuple[bool, int, int]:
+    """Begin a Kempe swap: a cell moves from `old` to `new`, and the holders that this displaces exchange the two.
 
     No count changes, so the move is free; it opens gaps for later moves. It is given up if the chain grows long or
-    reaches a cell that may not move. Returns whether it was made, and the number of cells that it met.
+    reaches a cell that may not move. Returns whether it is complete, the cells met, and the entries in the queue.
     """
     holders, queue_word, queue_bits = board.holders, board.queue_word, board.queue_bits
     # A queue entry is a set of cells within one word, and the channel that they move to: 2 * word + (1 if `old`).
@@ -60,9 +60,14 @@ def kempe_swap(terrain: Terrain, board: Board, cell: int, old: int, new: int) ->
         pending &= pending - ONE
         head += pending == NONE
         pending = pending if pending else queue_bits[at(head)]
+    return head == tail, size, tail
 
-    made = head == tail
-    for k in range(tail):
+
+@inlined
+def close_chain(board: Board, entries: int, old: int, new: int, made: bool) -> None:
+    """Finish a traced swap, or undo it."""
+    holders, queue_word, queue_bits = board.holders, board.queue_word, board.queue_bits
+    for k in range(entries):
         word, members = queue_word[at(k)] >> 1, queue_bits[at(k)]
         if made:
             while members:
@@ -73,4 +78,3 @@ def kempe_swap(terrain: Terrain, board: Board, cell: int, old: int, new: int) ->
         else:
             holders[at(word), at(old)] ^= members
             holders[at(word), at(new)] ^= members
-    return made, size

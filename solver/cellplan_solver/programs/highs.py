@@ -1,5 +1,6 @@
 """The little of HiGHS that the programs need, in terms of arrays."""
 
+import math
 from typing import Any, NamedTuple
 
 import highspy
@@ -9,6 +10,8 @@ from scipy import sparse
 
 from cellplan_solver.allowance import Allowance
 from cellplan_solver.arrays import Floats, Ints
+
+BRANCHES_PER_SECOND = 200  # a limit on nodes is repeatable, where one on time is not
 
 
 class Answer(NamedTuple):
@@ -46,13 +49,14 @@ class Program:
         solution = self._highs.getSolution()
         return np.array(solution.col_value), np.array(solution.row_dual)
 
-    def branch(self, whole: Ints, *, nodes: int, gap: float, allowance: Allowance) -> Answer:
+    def branch(self, whole: Ints, *, gap: float, allowance: Allowance) -> Answer:
         """Search for the optimum in which the columns `whole` are integers, to within `gap`."""
 
         def interrupt(event: Any) -> None:
             event.interrupt(allowance.is_interrupted())
 
         self._highs.changeColsIntegrality(len(whole), whole.astype(np.int32), np.ones(len(whole), np.uint8))
+        nodes = math.ceil(BRANCHES_PER_SECOND * min(allowance.seconds, 1e6)) + 1
         self._set(
             mip_max_nodes=nodes, mip_rel_gap=0.0, mip_abs_gap=gap, presolve="choose", time_limit=allowance.wall_seconds
         )

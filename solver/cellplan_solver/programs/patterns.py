@@ -3,8 +3,6 @@
 Columns are generated from the traffic's prices by an exact search, so every round of prices proves a bound.
 """
 
-import math
-
 import numpy as np
 from scipy import sparse
 
@@ -20,8 +18,6 @@ COUNTS_AROUND = 7  # the program lets a count move this far from the seeds', and
 DEAREST_COUNT = 10  # nor to where one cell would cost this many times as much as all do with the seeds
 ROUNDING = 1e-6
 MOST_PATTERNS_TO_BRANCH = 1500
-BRANCHES_PER_SECOND = 200
-LONGEST_BRANCHING = 5.0  # seconds; beyond this, more dives find more
 
 
 class PatternProgram:
@@ -99,8 +95,7 @@ class PatternProgram:
         least, most = cheap.argmax(axis=1), cheap.shape[1] - 1 - cheap[:, ::-1].argmax(axis=1)
         program, unit = self._program_within(least, most)
         columns = program.add(_as_columns(patterns), 0, self._channels)
-        nodes = math.ceil(BRANCHES_PER_SECOND * min(allowance.seconds, LONGEST_BRANCHING))
-        answer = program.branch(columns, nodes=nodes, gap=ROUNDING, allowance=allowance)
+        answer = program.branch(columns, gap=ROUNDING, allowance=allowance)
         bound = answer.bound * unit + self._costs.table[np.arange(len(least)), least].sum()
         held = None if answer.values is None else self._held(patterns, answer.values[columns].round())
         return held, min(bound, upper)

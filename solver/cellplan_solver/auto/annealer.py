@@ -1,0 +1,55 @@
+"""One cooling, from a given plan, with its results offered as it goes."""
+
+import math
+from collections.abc import Callable
+
+from cellplan_solver.auto.arena import Arena
+from cellplan_solver.auto.schedule import QUENCH
+from cellplan_solver.auto.standing import Standing
+from cellplan_solver.auto.team import Team
+from cellplan_solver.budget import Budget
+from cellplan_solver.kernels.annealing import Climate
+from cellplan_solver.kernels.bits import Words
+from cellplan_solver.monitor import Monitor
+from cellplan_solver.results import Phase
+
+LEAST_EPOCHS = 50  # in a cooling, so that the temperature falls in small steps
+EPOCHS_PER_LOOK = 4
+
+
+class Annealer:
+    def __init__(
+        self, arena: Arena, standing: Standing, team: Team, monitor: Monitor, threads: Callable[[], int]
+    ) -> None:
+        """`threads` says how many are free at the moment."""
+        self.arena, self.standing, self.team, self.monitor, self._threads = arena, standing, team, monitor, threads
+        self.budget = Budget(monitor)
+
+    def is_over(self) -> bool:
+        return self.standing.is_settled() or self.monitor.should_stop()
+
+    def cool(self, held: Words, climate_at: Callable[[float], Climate], sweeps: float, until: float) -> float:
+        """Anneal for so many sweeps, or until that share of the budget is spent. Returns the value reached."""
+        budget, monitor, team = self.budget, self.monitor, self.team
+        if self.is_over():
+            return 0.0
+        monitor.enter(Phase.ANNEALING)
+        team.begin(held)
+        value, begun, swept, epochs, progress = self._look(), budget.spent, 0.0, 0, 0.0
+        while progress < 1 and not self.is_over():
+            climate, cells = climate_at(progress), team.active_cells * len(team.layouts)
+            allowed = min(sweeps * cells, budget.iterations_left * 1.0, 2.0**60) / LEAST_EPOCHS
+            proposed, made = team.epoch(climate, self._threads(), math.ceil(allowed))
+            monitor.temperature = climate.temperature
+            monitor.iterations += proposed
+            monitor.accepted_moves += made
+            swept, epochs = swept + proposed / cells, epochs + 1
+            progress = max(swept / sweeps, (budget.spent - begun) / max(until - begun, 1e-9))
+            if epochs % EPOCHS_PER_LOOK == 0 or progress >= QUENCH or self.standing.value is None:
+                value = self._look()
+        return min(value, self._look())
+
+    def _look(self) -> float:
+        value = min(self.standing.offer(layout.held) for layout in self.team.layouts)
+        self.team.focus((self.standing.gaps() > 0)[self.arena.component])
+        return value
