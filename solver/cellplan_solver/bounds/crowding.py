@@ -55,16 +55,15 @@ class CrowdFinder:
         for family, capacity in self._families:
             supply = (OVERFULL * capacity - (family.own_weight - family.weight) * demand) / family.weight
             for limits in self._cliques(family, demand, supply * (not eager), allowance):
-                usable = self._usable if self._allowed is None else limits @ self._allowed
-                found.append(limits.astype(np.float64) * family.weight)
-                found[-1].data[limits.indptr[1:] - 1] = family.own_weight
+                usable = self._usable if self._allowed is None else limits @ self._allowed > 0
+                found.append(limits)
                 capacities.append(np.broadcast_to(family.capacity(usable, self._channels), limits.shape[0]))
         return sparse.vstack(found, format="csr"), np.concatenate(capacities)
 
     def _cliques(
         self, family: Family, demand: Floats, supply: Floats, allowance: Allowance
     ) -> Iterator[sparse.csr_array]:
-        """Batches of [clique, cell]. The cell at the centre is the last of each row."""
+        """Batches of weights [clique, cell]."""
         size = len(demand)
         crowds = Crowds(
             members=np.empty(size + 16 * CLIQUES_PER_CALL, np.int32),
@@ -79,7 +78,9 @@ class CrowdFinder:
             )
             starts = np.concatenate(([0], crowds.ends[:cliques]))
             members = crowds.members[: starts[-1]].copy()
-            yield sparse.csr_array((np.ones(len(members), np.bool_), members, starts), shape=(cliques, size))
+            weights = np.full(len(members), float(family.weight))
+            weights[starts[1:] - 1] = family.own_weight
+            yield sparse.csr_array((weights, members, starts), shape=(cliques, size))
             cells = cells[:0] if allowance.is_over() else cells[done:]
 
 
