@@ -22,11 +22,13 @@ def serve(
     ] = None,
     solver_slots: Annotated[int | None, _flag("Solves that may run at once.", "2")] = None,
     solver_threads: Annotated[int | None, _flag("The most threads for one solve.", "the cores allowed")] = None,
+    audit_slots: Annotated[int | None, _flag("Audits that may run at once; others wait.", "2")] = None,
     drain_seconds: Annotated[float | None, _flag("How long running solves may delay a shutdown.", "5")] = None,
     max_cells: Annotated[int | None, _limit("Cells in a network.", "100000")] = None,
     max_channels: Annotated[int | None, _limit("Channels in the spectrum.", "4096")] = None,
     max_interfering_pairs: Annotated[int | None, _limit("Pairs of cells that interfere.", "20000000")] = None,
     max_cell_channels: Annotated[int | None, _limit("Cells times channels.", "50000000")] = None,
+    max_erlang_steps: Annotated[int | None, _limit("Cells times periods times all timeslots.", "2000000000")] = None,
     max_solve_seconds: Annotated[float | None, _limit("The length of a solve.", "86400")] = None,
     max_message_bytes: Annotated[int | None, _limit("The size of a request.", "134217728")] = None,
 ) -> None:

@@ -5,10 +5,11 @@ from datetime import timedelta
 
 from google.protobuf.duration_pb2 import Duration
 
-from cellplan.v1 import options_pb2, plan_pb2, progress_pb2
-from cellplan.v1.allocation_service_pb2 import SolveResponse
+from cellplan.v1 import evaluation_pb2, options_pb2, plan_pb2, progress_pb2
+from cellplan.v1.allocation_service_pb2 import EvaluateResponse, SolveResponse
 from cellplan_service.offloading import Poll
-from cellplan_solver.results import NoPlan, Plan, Progress, Result, gap_between
+from cellplan_solver.audit_results import Evaluation, LoadPoint
+from cellplan_solver.results import NoPlan, Plan, Progress, Result, Retuning, Rule, gap_between
 
 
 def encode_progress(progress: Progress | None) -> progress_pb2.Progress:
@@ -36,12 +37,29 @@ def encode_result(poll: Poll, result: Plan | NoPlan, ids: Sequence[str]) -> Solv
         _fill_result(response.no_plan, result)
         response.no_plan.explanation = result.explanation
         response.no_plan.cell_ids.extend(ids[cell] for cell in result.cells)
+        response.no_plan.rules.extend(map(_rule, result.rules))
+    return response
+
+
+def encode_evaluation(poll: Poll, audit: Evaluation, ids: Sequence[str]) -> EvaluateResponse:
+    response = EvaluateResponse()
+    message = response.evaluation
+    message.valid = not audit.violations
+    for each in audit.violations:
+        message.violations.add(
+            rule=_rule(each.rule), cell_ids=each.cell_ids, channels=each.channels, description=each.text
+        )
+    message.more_violations = audit.more_violations
+    message.load_curve.extend(map(_load_point, audit.load_curve))
+    message.grade_of_service = audit.grade_of_service
+    if audit.capacity is not None:
+        message.capacity.CopyFrom(_load_point(audit.capacity))
+    _fill_cells(message, audit, ids, poll)
     return response
 
 
 def _fill_plan(message: plan_pb2.Plan, plan: Plan, ids: Sequence[str], poll: Poll) -> None:
     _fill_result(message, plan)
-    message.blocking = plan.blocking
     message.lower_bound = plan.lower_bound
     message.gap = gap_between(plan.blocking, plan.lower_bound)
     for group in plan.bottlenecks:
@@ -51,10 +69,28 @@ def _fill_plan(message: plan_pb2.Plan, plan: Plan, ids: Sequence[str], poll: Pol
             lost_erlangs=group.lost,
             channel_value_erlangs=group.channel_value,
         )
+    if plan.retuning is not None:
+        _fill_retuning(message.retuning, plan.retuning)
+    _fill_cells(message, plan, ids, poll)
+
+
+def _fill_cells(
+    message: plan_pb2.Plan | evaluation_pb2.Evaluation, plan: Plan | Evaluation, ids: Sequence[str], poll: Poll
+) -> None:
+    message.blocking = plan.blocking
     message.channels_in_use = len(plan.assignment.channels)
     for cell, (name, blocking) in enumerate(zip(ids, plan.cell_blocking.tolist(), strict=True)):
         poll()
         message.cells.add(id=name, channels=plan.assignment.of(cell).tolist(), blocking=blocking)
+
+
+def _fill_retuning(message: plan_pb2.Retuning, retuning: Retuning) -> None:
+    message.changed_cells = retuning.changed_cells
+    message.blocking_before = retuning.blocking_before
+    message.blocking_after = retuning.blocking_after
+    message.valid_before = retuning.valid_before
+    for change in retuning.changes:
+        message.changes.add(id=change.id, added_channels=change.added, removed_channels=change.removed)
 
 
 def _fill_result(message: plan_pb2.Plan | plan_pb2.NoPlan, result: Result) -> None:
@@ -66,6 +102,19 @@ def _fill_result(message: plan_pb2.Plan | plan_pb2.NoPlan, result: Result) -> No
     message.effort.threads = result.effort.threads
     message.effort.iterations = result.effort.iterations
     message.effort.accepted_moves = result.effort.accepted_moves
+
+
+def _load_point(point: LoadPoint) -> evaluation_pb2.LoadPoint:
+    return evaluation_pb2.LoadPoint(
+        load_factor=point.load_factor,
+        offered_erlangs=point.offered,
+        carried_erlangs=point.offered * (1 - point.blocking),
+        blocking=point.blocking,
+    )
+
+
+def _rule(rule: Rule) -> plan_pb2.Rule.ValueType:
+    return plan_pb2.Rule.Value(f"RULE_{rule.name}")
 
 
 def _duration(seconds: float) -> Duration:

@@ -2,13 +2,15 @@
 
 import asyncio
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Concatenate, ParamSpec, TypeVar
 
 P = ParamSpec("P")
 T = TypeVar("T")
 
 Poll = Callable[[], None]
+
+ITEMS_BETWEEN_POLLS = 256
 
 
 class _AbandonedError(Exception):
@@ -27,3 +29,10 @@ async def offloaded(work: Callable[Concatenate[Poll, P], T], *args: P.args, **kw
         return await asyncio.to_thread(work, poll, *args, **kwargs)
     finally:
         abandoned.set()
+
+
+def polled(items: Iterable[T], poll: Poll) -> Iterator[T]:
+    for count, item in enumerate(items):
+        if count % ITEMS_BETWEEN_POLLS == 0:
+            poll()
+        yield item

@@ -2,8 +2,9 @@
 
 import grpc
 
-from cellplan.v1.allocation_service_pb2 import SolveRequest, SolveResponse
+from cellplan.v1.allocation_service_pb2 import EvaluateRequest, EvaluateResponse, SolveRequest, SolveResponse
 from cellplan.v1.allocation_service_pb2_grpc import AllocationServiceServicer
+from cellplan_service.auditing import Auditor
 from cellplan_service.decoding import decode_task
 from cellplan_service.encoding import encode_progress, encode_result
 from cellplan_service.jobs import with_heartbeat
@@ -16,6 +17,7 @@ class AllocationServicer(AllocationServiceServicer):
     def __init__(self, settings: Settings, pool: SolverPool) -> None:
         self._settings = settings
         self._pool = pool
+        self._auditor = Auditor(settings.audit_slots, settings.limits)
 
     async def Solve(  # type: ignore[override]  # the stubs know only handlers that are generators
         self, request: SolveRequest, context: grpc.aio.ServicerContext[SolveRequest, SolveResponse]
@@ -28,3 +30,8 @@ class AllocationServicer(AllocationServiceServicer):
             result = await job.result()
         encoding = offloaded(encode_result, result, task.network.ids)
         await context.write(await with_heartbeat(encoding, lambda: context.write(event)))
+
+    async def Evaluate(
+        self, request: EvaluateRequest, context: grpc.aio.ServicerContext[EvaluateRequest, EvaluateResponse]
+    ) -> EvaluateResponse:
+        return await self._auditor.audit(request)

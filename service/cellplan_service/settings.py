@@ -21,12 +21,14 @@ class Settings(BaseSettings):
     metrics_listen: str = "127.0.0.1:9464"
     solver_slots: PositiveInt = 2
     solver_threads: PositiveInt = Field(default_factory=lambda: allowed_cores())
+    audit_slots: PositiveInt = 2
     drain_seconds: Annotated[float, Field(ge=0)] = 5
 
     max_cells: PositiveInt = Limits.max_cells
     max_channels: PositiveInt = Limits.max_channels
     max_interfering_pairs: PositiveInt = Limits.max_interfering_pairs
     max_cell_channels: PositiveInt = Limits.max_cell_channels
+    max_erlang_steps: PositiveInt = Limits.max_erlang_steps
     max_solve_seconds: Annotated[float, Field(gt=0)] = Limits.max_solve_seconds
     max_message_bytes: Annotated[int, Field(gt=0, lt=2**31)] = 128 * 2**20
 

@@ -22,6 +22,14 @@ def pair(second: dict[str, Any] | None = None, **fields: Any) -> SolveRequest:
     return request(Network(**sound | fields), method=PAPER)
 
 
+def replan(*cells: dict[str, Any], **options: Any) -> SolveRequest:
+    return SolveRequest(network=rhombus(2, channels=7), current={"cells": cells}, options=options)
+
+
+def periods(*traffic: dict[str, Any]) -> SolveRequest:
+    return request(Network(cells=[{"id": str(i)} | cell for i, cell in enumerate(traffic)], channels=[1, 2]), method=0)
+
+
 INVALID = {
     "nothing": (SolveRequest(), "network.cells"),
     "no cells": (pair(cells=[]), "network.cells"),
@@ -55,6 +63,19 @@ INVALID = {
     "many procedures": (request(method=PAPER, paper={"procedures": [1] * 4}), "options.paper.procedures"),
     "no cooling": (request(method=PAPER, paper={"cooling_ratio": 1}), "options.paper.cooling_ratio"),
     "no moves": (request(method=PAPER, paper={"moves_per_level": 0}), "options.paper.moves_per_level"),
+    "unknown cell in a pair": (pair(separations=[{"cell_a": "a", "cell_b": "c"}]), "network.separations[0].cell_b"),
+    "zero slots": (pair(slots_per_channel=0), "network.slots_per_channel"),
+    "zero ceiling": (pair(max_cell_blocking=0), "network.max_cell_blocking"),
+    "negative maximum": (pair({"max_channels": -1}), "network.cells[1].max_channels"),
+    "two kinds of traffic": (periods({"erlangs": 1, "period_erlangs": [1]}), "network.cells[0].erlangs"),
+    "unequal periods": (
+        periods({"period_erlangs": [1, 2]}, {"period_erlangs": [1]}),
+        "network.cells[1].period_erlangs",
+    ),
+    "no periods in one cell": (periods({"erlangs": 1}, {"period_erlangs": [1]}), "network.cells[0].period_erlangs"),
+    "duplicate id on air": (replan({"id": "1"}, {"id": "2"}, {"id": "1"}), "current.cells[2].id"),
+    "negative cap on changes": (replan({"id": "1"}, max_changed_cells=-1), "options.max_changed_cells"),
+    "NaN cost of a change": (replan({"id": "1"}, change_cost_erlangs=nan), "options.change_cost_erlangs"),
     "not protobuf": (b"\xff\xff\xff", "request"),
     "not UTF-8": (pair({"id": "####"}).SerializeToString().replace(b"####", b"\xff" * 4), "request"),
 }
@@ -64,6 +85,7 @@ LIMITS = {
     "max_channels": (80, request(rhombus(2, channels=81)), "network.channels"),
     "max_cell_channels": (2000, request(rhombus(7, channels=70)), "network"),
     "max_interfering_pairs": (100, request(rhombus(7, channels=7)), "network.cluster_size"),
+    "max_erlang_steps": (10_000, pair(channels=range(80), slots_per_channel=64), "network"),
     "max_solve_seconds": (1, request(rhombus(2), time_limit=timedelta(seconds=2)), "options.time_limit"),
 }
 
@@ -88,6 +110,25 @@ def test_invalid_input_names_its_field(server: Server, message: SolveRequest | b
 def test_input_past_a_limit_names_the_limit_and_its_field(strict_server: Server, limit: str) -> None:
     _, message, field = LIMITS[limit]
 
+    refusal = refusal_of(strict_server.address, message)
+
+    assert refusal[:3] == (StatusCode.RESOURCE_EXHAUSTED, "LIMIT_EXCEEDED", [field])
+    assert limit in refusal.message
+
+
+@pytest.mark.parametrize(
+    ("message", "field", "limit"),
+    [
+        (pair(separations=[{}] * 101), "network.separations", "max_interfering_pairs"),
+        (pair({"forbidden_channels": [1] * 2001}), "network.cells", "max_cell_channels"),
+        (replan(*[{}] * 51), "current.cells", "max_cells"),
+        (replan(*[{"channels": [1] * 80}] * 26), "current.cells", "max_cell_channels"),
+        (replan({"channels": [1] * 81}), "current.cells[0].channels", "max_channels"),
+    ],
+)
+def test_lists_are_counted_before_they_are_read(
+    strict_server: Server, message: SolveRequest, field: str, limit: str
+) -> None:
     refusal = refusal_of(strict_server.address, message)
 
     assert refusal[:3] == (StatusCode.RESOURCE_EXHAUSTED, "LIMIT_EXCEEDED", [field])

@@ -80,6 +80,10 @@ class NetworkOptions:
 
         traced = read_traced_network(cells, **asdict(self))
         _note_unused_columns(traced.origins)
+        if _has_idle_positions(traced.network) and self.separations is None:
+            raise typer.BadParameter(
+                "give --cluster-size, for q,r; --reuse-distance, for x,y and lat,lon; or --separations"
+            )
         _note_idle_rules(traced.network)
         return traced
 
@@ -94,9 +98,15 @@ def _note_unused_columns(origins: "Origins") -> None:
 
 
 def _note_idle_rules(network: "Network") -> None:
-    if any(cell.site for cell in network.cells):
-        return
-    if network.co_site_separation:
+    has_sites = any(cell.site for cell in network.cells)
+    if network.co_site_separation and not has_sites:
         typer.echo("Warning: --co-site-separation has no effect, because no cell has a site", err=True)
-    if not (network.WhichOneof("reuse") or network.separations or network.cells[0].WhichOneof("position")):
-        typer.echo("Warning: no two cells interfere, because there are no positions, sites or --separations", err=True)
+    if _has_idle_positions(network):
+        typer.echo("Warning: the positions have no effect without --cluster-size or --reuse-distance", err=True)
+    elif not (network.WhichOneof("reuse") or network.separations):
+        which = "only cells of the same site" if has_sites else "no two cells"
+        typer.echo(f"Warning: {which} interfere, because there is no reuse distance and no pair separation", err=True)
+
+
+def _has_idle_positions(network: "Network") -> bool:
+    return network.cells[0].HasField("position") and not network.HasField("reuse")

@@ -47,6 +47,7 @@ class Demand:
                     cell.period_erlangs.append(reading.erlangs)
             field = "erlangs" if period is None else f"period_erlangs[{index}]"
             origins[field] = replace(self.origin, rows=[reading.row for reading in readings])
+            origins.setdefault(field.partition("[")[0], origins[field])  # for a fault of a cell's periods as a whole
         return origins
 
     def _misfits(self, ids: Sequence[str]) -> Iterator[FileFault]:
