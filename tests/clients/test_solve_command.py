@@ -210,6 +210,11 @@ def test_a_rule_that_can_have_no_effect_is_pointed_out(solve):
     assert "no cell has a site" in solve("--co-site-separation", 2).stderr
 
 
+def test_a_site_that_is_spelled_in_two_ways_is_pointed_out(solve):
+    result = solve(cells="id,q,r,erlangs,site\na,0,0,1,Old Mill\nb,0,1,1,old-mill\n")
+    assert result.stderr == "Warning: 'Old Mill' and 'old-mill' count as different sites\n"
+
+
 def test_the_summary_of_a_replan_lists_what_to_retune(solve, scripted):
     changes = [{"id": "a", "added_channels": [2, 3]}, {"id": "gone", "removed_channels": [4]}]
     retuning = {"changes": changes, "changed_cells": 1, "blocking_before": 0.5, "blocking_after": 0.0625}

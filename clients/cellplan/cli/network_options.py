@@ -1,5 +1,6 @@
 """NETWORK-OPTIONS: what turns a table of cells into a network."""
 
+import unicodedata
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -85,6 +86,7 @@ class NetworkOptions:
                 "give --cluster-size, for q,r; --reuse-distance, for x,y and lat,lon; or --separations"
             )
         _note_idle_rules(traced.network)
+        _note_lookalike_sites(traced.network)
         return traced
 
 
@@ -106,6 +108,16 @@ def _note_idle_rules(network: "Network") -> None:
     elif not (network.WhichOneof("reuse") or network.separations):
         which = "only cells of the same site" if has_sites else "no two cells"
         typer.echo(f"Warning: {which} interfere, because there is no reuse distance and no pair separation", err=True)
+
+
+def _note_lookalike_sites(network: "Network") -> None:
+    """A site that is spelled in two ways is two sites, with no separation between them."""
+    spellings: dict[str, str] = {}
+    for site in dict.fromkeys(cell.site for cell in network.cells if cell.site):
+        letters = "".join(filter(str.isalnum, unicodedata.normalize("NFKC", site).casefold()))
+        if (first := spellings.setdefault(letters, site)) != site:
+            typer.echo(f"Warning: {first!a} and {site!a} count as different sites", err=True)
+            return
 
 
 def _has_idle_positions(network: "Network") -> bool:
