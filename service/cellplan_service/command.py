@@ -28,7 +28,7 @@ def serve(
     max_channels: Annotated[int | None, _limit("Channels in the spectrum.", "4096")] = None,
     max_interfering_pairs: Annotated[int | None, _limit("Pairs of cells that interfere.", "20000000")] = None,
     max_cell_channels: Annotated[int | None, _limit("Cells times channels.", "50000000")] = None,
-    max_erlang_steps: Annotated[int | None, _limit("Cells times periods times all timeslots.", "2000000000")] = None,
+    max_erlang_steps: Annotated[int | None, _limit("Cells times periods times all timeslots.", "5000000000")] = None,
     max_solve_seconds: Annotated[float | None, _limit("The length of a solve.", "86400")] = None,
     max_message_bytes: Annotated[int | None, _limit("The size of a request.", "134217728")] = None,
 ) -> None:
