@@ -141,7 +141,7 @@ def test_ctrl_c_frees_the_slot_of_a_running_server(server):
 def test_help_loads_no_heavy_library():
     done = run(sys.executable, "-X", "importtime", "-m", "cellplan", "--help")
     loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
-    assert re.search(r"solve .*\n +serve ", done.stdout)
+    assert re.search(r"solve .*\n +evaluate .*\n +serve ", done.stdout)
     assert "typer" in loaded
     assert not loaded & {"google.protobuf", "grpc", "numba", "numpy", "pydantic", "rich"}
 
