@@ -76,7 +76,10 @@ def solve(
     if (current := problem.current) is not None:
         changed = np.flatnonzero(current.forced | (trimmed(problem, findings.held) != current.held).any(axis=1))
         if len(changed) > current.cap:
-            explanation = f"no plan was found that changes at most {current.cap:,} cells; the closest changes {clashes.named(network, changed)}"
+            explanation = (
+                f"no plan was found that changes at most {current.cap:,} cells; "
+                f"the closest changes {clashes.named(network, changed)}"
+            )
             return _no_plan(explanation, tuple(changed.tolist()), options, monitor)
     return _validated_plan(network, problem, findings, options, monitor)
 

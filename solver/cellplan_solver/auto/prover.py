@@ -43,7 +43,7 @@ class Prover:
     def run(self, allowance: Allowance) -> None:
         relaxation, standing = self._relaxation, self._standing
         if self._arena.problem.is_sparing:
-            standing.prove(np.bincount(self._arena.component, capped_bound(self._arena.problem)))
+            standing.prove(np.bincount(self._arena.component, capped_bound(self._arena.problem)).astype(np.float64))
         relaxation.tighten(allowance, lambda: standing.prove(relaxation.bound))
         standing.groups, standing.clash = relaxation.priced_groups(), relaxation.clash
 

@@ -1,35 +1,44 @@
 """Meeting minimums that leave little room, by construction.
 
-Each needed channel is a request. Requests take the lowest free channel in turn, and one that finds none moves up the
-queue for the next attempt. Any plan can be reached by some order.
+Each needed channel is a request, and requests take the lowest free channel in turn. A cell's requests are spread
+evenly through the queue, and all move up whenever the cell is left short. This finds the strictly periodic plans that
+a busy cell with a wide separation needs, and annealing does not.
 """
 
 import numpy as np
 
 from cellplan_solver.allowance import Allowance
+from cellplan_solver.arrays import Flags
 from cellplan_solver.auto.arena import Arena
 from cellplan_solver.auto.standing import Standing
 from cellplan_solver.kernels.construction import empty_draft, fill
 
-ATTEMPTS_PER_LOOK = 20
-STEP = 0.3
+REQUESTS_PER_LOOK = 10_000
+LOOKS_PER_START = 150
+STEP, NOISE = 0.03, 0.02  # where each cell's requests span 1
 
 
 def squeeze(arena: Arena, standing: Standing, rng: np.random.Generator, allowance: Allowance) -> None:
     """Offer plans for the components that have none, until all have one or the time is up."""
-    terrain = arena.terrain
     while (short := standing.short()).any() and not allowance.is_over():
-        requests = np.repeat(np.arange(arena.size, dtype=np.int32), terrain.minimum * short[arena.component])
-        priority = rng.random(len(requests))
-        attempt = 0
-        while True:
-            attempt += 1
-            order = np.argsort(-priority)
-            draft, wanted = empty_draft(terrain), np.ones(len(requests), np.int32)
-            fill(terrain, draft, requests[order], wanted, terrain.allowed)
-            failed = order[wanted > 0]
-            if not len(failed) or attempt % ATTEMPTS_PER_LOOK == 0:
-                standing.offer(draft.held)
-                if allowance.is_over() or (standing.short() != short).any():
-                    break
-            priority[failed] += STEP * rng.uniform(0.5, 1.5, len(failed))
+        _from_a_random_start(arena, standing, short, rng, allowance)
+
+
+def _from_a_random_start(
+    arena: Arena, standing: Standing, short: Flags, rng: np.random.Generator, allowance: Allowance
+) -> None:
+    terrain, needs = arena.terrain, arena.terrain.minimum * short[arena.component]
+    requests = np.repeat(np.arange(arena.size, dtype=np.int32), needs)
+    place = (np.arange(len(requests)) - (np.cumsum(needs) - needs)[requests] + 0.5) / needs[requests]
+    priority = rng.random(arena.size)
+    for _ in range(LOOKS_PER_START):
+        for _ in range(1 + REQUESTS_PER_LOOK // (100 + len(requests))):
+            queue = requests[np.argsort(place - priority[requests] + NOISE * rng.random(len(requests)))]
+            draft, wanted = empty_draft(terrain), np.ones(len(queue), np.int32)
+            fill(terrain, draft, queue, wanted, terrain.allowed)
+            if not len(failed := np.unique(queue[wanted > 0])):
+                break
+            priority[failed] += STEP * rng.random(len(failed))
+        standing.offer(draft.held)
+        if allowance.is_over() or (standing.short() != short).any():
+            return

@@ -5,6 +5,7 @@ from copy import copy
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cellplan_solver.arrays import Flags, Floats, Ints
 from cellplan_solver.auto.arena import Arena
@@ -137,8 +138,9 @@ class Standing:
     def _margin(self) -> Floats:
         return 0.01 * self._worst + 1e-9
 
-    def _sums(self, values: Floats) -> Floats:
-        return np.add.reduceat(values, self._firsts)
+    def _sums(self, values: ArrayLike) -> Floats:
+        sums: Floats = np.add.reduceat(values, self._firsts)
+        return sums
 
     def _score(self, held: Words) -> Score:
         problem, counts = self._arena.problem, counts_of(held)

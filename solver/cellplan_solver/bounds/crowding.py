@@ -36,7 +36,7 @@ class Family(NamedTuple):
 
     def capacity(self, usable: Flags, channels: Ints) -> Floats:
         if self.own_weight == self.weight:
-            return most_that_fit(usable, channels, self.weight) * float(self.weight)
+            return (most_that_fit(usable, channels, self.weight) * self.weight).astype(np.float64)
         return room_for_widths(usable, channels, self.own_weight).astype(np.float64)
 
 

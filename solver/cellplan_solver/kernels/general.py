@@ -112,7 +112,7 @@ def _toggle_touched(
         losing = _holds(board.held, cell, channel)
         count = board.counts[at(cell)] + 1 - losing
         value = worth(terrain, board, cell, count, blend)
-        rise += value if losing else -value
+        rise += value if losing else -value  # type: ignore[assignment]  # Numba widens it
         board.counts[at(cell)] = count - losing
         toggle(board.held, cell, channel)
         board.holders[at(cell >> 6), at(channel)] ^= bit(cell)
@@ -140,7 +140,7 @@ def list_seizure(terrain: Terrain, board: Board, rules: Rules, cell: int, channe
 def list_swap(terrain: Terrain, board: Board, rules: Rules, cell: int, old: int, new: int) -> tuple[int, int]:
     """List the toggles of a Kempe swap. Returns their number, or 0 if they break a rule, and the cells met."""
     complete, size, entries = trace_chain(terrain, board, cell, old, new)
-    close_chain(board, entries, old, new, np.bool_(False))
+    close_chain(board, entries, old, new, np.bool_(False))  # type: ignore[arg-type]  # a literal would compile it again
     touched = whole(0)
     for k in range(entries if complete else 0):
         word, members = board.queue_word[at(k)] >> 1, board.queue_bits[at(k)]
@@ -172,7 +172,7 @@ def try_listed(
     change_cost: float,
     room: int,
 ) -> tuple[bool, int]:
-    """Make the listed toggles if they cost at most `limit` and change at most `room` more cells. Returns the room left."""
+    """Make the listed toggles if they cost at most `limit` and fit in `room` more changes. Returns the room left."""
     rise, distance, changed = _toggle_touched(terrain, board, rules, touched, blend)
     if rise + change_cost * (PER_CELL * changed + PER_CHANNEL * distance) > limit or (changed > 0 and changed > room):
         _toggle_touched(terrain, board, rules, touched, blend)
