@@ -10,12 +10,12 @@ from cellplan_solver.auto.schedule import HOT, Schedule
 from cellplan_solver.kernels.annealing import Climate
 from cellplan_solver.kernels.bits import Words
 
-CHOOSING = Schedule(hottest=0.13, coldest=0.02, blend=0.75)
-CHOOSING_SHARE = 0.5
-HEAT_PER_COST = 5.0  # above this, cells would drift from the plan on air and never find the way back
+CHOOSING = Schedule(hottest=0.2, coldest=0.04, blend=0.9)
+CHOOSING_SHARE = 0.6
+HEAT_PER_COST = 6.0  # above this, cells would drift from the plan on air and never find the way back
 FIRST_TOLL = 0.5  # times the most that a channel is worth
 TOLL_SPEED = 15.0  # e-foldings in one cooling
-FULL_AT = 0.6  # of the cooling: the toll aims to have spent the cap by then
+FULL_AT = 0.25  # of the cooling: the toll aims to have spent the cap by then
 
 
 class SparingRound:
