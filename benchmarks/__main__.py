@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import deadlines, kernel, peers, scaling, startup
+from benchmarks import deadlines, kernel, peers, replanning, scaling, startup
 from benchmarks.report import Setup, hardware, with_section
 
 ROOT = Path(__file__).parents[1]
@@ -15,6 +15,7 @@ DOCUMENT = ROOT / "docs/benchmarks.md"
 QUICK_DOCUMENT = ROOT / "build/benchmarks/benchmarks.md"
 PARTS: dict[str, Callable[[Setup], str]] = {
     "peers": peers.measure,
+    "replanning": replanning.measure,
     "scaling": scaling.measure,
     "kernel": kernel.measure,
     "startup": startup.measure,

@@ -39,6 +39,15 @@ def city(cells: int, seed: int = 0) -> Network:
     return network
 
 
+def with_hot_spot(network: Network, place: float, *, radius: float = 2000, peak: float = 1.5) -> Network:
+    """Raise a city's traffic in a bell around the point that is `place` of the way along its diagonal."""
+    points = np.array([(cell.planar.x, cell.planar.y) for cell in network.cells])
+    distance = np.linalg.norm(points - place * points.max(axis=0), axis=1)
+    for cell, factor in zip(network.cells, 1 + peak * np.exp(-((distance / radius) ** 2) / 2), strict=True):
+        cell.erlangs *= factor
+    return network
+
+
 def _rhombus(cells: int) -> Floats:
     r, q = np.divmod(np.arange(cells, dtype=np.float64), math.ceil(math.sqrt(cells)))
     return np.column_stack([q, r])
