@@ -39,23 +39,34 @@ def named(network: Network, cells: Ints) -> str:
     return names + (f" and {len(cells) - NAMED_CELLS:,} more" if len(cells) > NAMED_CELLS else "")
 
 
+def among(network: Network, graph: Graph, cells: Ints, reason: str, rules: Iterable[Rule]) -> InfeasibleError:
+    """A clash of these cells under these rules, to which is added whatever narrows their choice of channels."""
+    near = np.union1d(cells, graph.matrix()[cells].indices)
+    locking = np.array([cell for cell in near.tolist() if len(network.locked.get(cell, ()))], np.int64)
+    if len(others := np.setdiff1d(locking, cells)):
+        reason += f", beside the locks of {named(network, others)}"
+    narrowing = {
+        Rule.CO_CELL_SEPARATION: network.co_cell_separation > 1,
+        Rule.FORBIDDEN_CHANNELS: any(len(network.forbidden.get(cell, ())) for cell in cells.tolist()),
+        Rule.LOCKED_CHANNELS: len(locking) > 0,
+    }
+    involved = np.union1d(cells, locking)
+    rules = [*rules, *(rule for rule, applies in narrowing.items() if applies), *pair_rules(network, graph, involved)]
+    return InfeasibleError(reason, involved, rules)
+
+
 def crowding(network: Network, problem: Problem, cells: Ints) -> InfeasibleError:
     """For cells whose minimums are proved not to fit together."""
-    needed = problem.minimum[cells] + (0 if problem.locked is None else problem.locked[cells].sum(axis=1))
-    rules = [
-        Rule.SPECTRUM,
-        *need_rules(network, cells, needed),
-        *room_rules(network, problem.graph, cells),
-        *pair_rules(network, problem.graph, cells),
-    ]
+    needed = problem.needed[cells]
+    rules = [Rule.SPECTRUM, *need_rules(network, cells, needed)]
     reason = (
         f"cells {named(network, cells)} need {needed.sum():,} channels between them, "
         f"and interfere too much to find those among the {len(problem.channels):,}"
     )
     if problem.current is not None and problem.current.is_capped:
-        rules.append(Rule.MAX_CHANGED_CELLS)
+        rules += [Rule.MAX_CHANGED_CELLS, *([Rule.MAX_CHANNELS] if network.cell_max_channels else [])]
         reason += f" with at most {problem.current.cap:,} of them changed"
-    return InfeasibleError(reason, cells, rules)
+    return among(network, problem.graph, cells, reason, rules)
 
 
 def need_rules(network: Network, cells: Ints, needed: Ints) -> Iterator[Rule]:
@@ -66,22 +77,6 @@ def need_rules(network: Network, cells: Ints, needed: Ints) -> Iterator[Rule]:
             yield Rule.MAX_CELL_BLOCKING
         elif count == stated > 0:
             yield Rule.MIN_CHANNELS
-
-
-def room_rules(network: Network, graph: Graph, cells: Ints) -> Iterator[Rule]:
-    """The rules that narrow what the cells can hold, whatever the others do."""
-    if network.co_cell_separation > 1:
-        yield Rule.CO_CELL_SEPARATION
-    if any(len(network.forbidden.get(cell, ())) for cell in cells.tolist()):
-        yield Rule.FORBIDDEN_CHANNELS
-    if len(locking_near(network, graph, cells)):
-        yield Rule.LOCKED_CHANNELS
-
-
-def locking_near(network: Network, graph: Graph, cells: Ints) -> Ints:
-    """Those of the cells and their neighbours that have locks."""
-    near = np.union1d(cells, graph.matrix()[cells].indices)
-    return np.array([cell for cell in near.tolist() if len(network.locked.get(cell, ()))], np.int64)
 
 
 def pair_rules(network: Network, graph: Graph, cells: Ints) -> Iterator[Rule]:

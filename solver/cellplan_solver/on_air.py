@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from cellplan_solver import clashes
-from cellplan_solver.clashes import InfeasibleError
 from cellplan_solver.network import GivenPlan, Network
 from cellplan_solver.options import SolveOptions
 from cellplan_solver.preparation import flags_of
@@ -21,7 +20,12 @@ def with_current(problem: Problem, network: Network, given: GivenPlan, options: 
     size = len(network.ids)
     numbers = {cell: given.channels.get(name, ()) for cell, name in enumerate(network.ids)}
     held = flags_of(numbers, size, problem.channels)
-    forced = held.sum(axis=1) != np.fromiter((len(set(each)) for each in numbers.values()), np.int64, size)
+    outside = held.sum(axis=1) != np.fromiter((len(set(each)) for each in numbers.values()), np.int64, size)
+    surplus = np.zeros(size, np.bool_)
+    surplus[list(network.cell_max_channels)] = held.sum(axis=1)[list(network.cell_max_channels)] > list(
+        network.cell_max_channels.values()
+    )
+    forced = outside | surplus
     if problem.locked is not None:
         forced |= (problem.locked & ~held).any(axis=1)
         held &= ~problem.locked
@@ -40,10 +44,10 @@ def with_current(problem: Problem, network: Network, given: GivenPlan, options: 
             f"the current channels of cells {clashes.named(network, cells)} break the rules, "
             f"and at most {cap:,} cells may change"
         )
-        needed = problem.minimum + (0 if problem.locked is None else problem.locked.sum(axis=1))
         short = np.flatnonzero(counts < problem.minimum)
-        rules = [*clashes.need_rules(network, short, needed[short]), *clashes.room_rules(network, problem.graph, cells)]
-        raise InfeasibleError(reason, cells, [Rule.MAX_CHANGED_CELLS, *rules])
+        rules = [Rule.MAX_CHANGED_CELLS, *clashes.need_rules(network, short, problem.needed[short])]
+        rules += [Rule.SPECTRUM] * bool(outside.any()) + [Rule.MAX_CHANNELS] * bool(surplus.any())
+        raise clashes.among(network, problem.graph, cells, reason, rules)
 
     cost = options.change_cost or 0.0
     if options.change_cost is None and options.max_changed_cells is None and not is_valid(network, given):

@@ -131,9 +131,4 @@ def _too_few(network: Network, graph: Graph, cell: int, needed: int, most: int) 
     reason = f"cell {quoted(network.ids[cell])} needs {'at least ' * beyond}{needed:,} channels"
     if most == network.cell_max_channels.get(cell):
         return InfeasibleError(f"{reason} and may hold {most:,}", cells, [*rules, Rule.MAX_CHANNELS])
-    reason, rules = f"{reason} and has room for {most:,}", [*rules, Rule.SPECTRUM]
-    if len(locking := np.setdiff1d(clashes.locking_near(network, graph, cells), cells)):
-        reason += f" beside the locks of {clashes.named(network, locking)}"
-    involved = np.union1d(cells, locking)
-    rules += [*clashes.room_rules(network, graph, cells), *clashes.pair_rules(network, graph, involved)]
-    return InfeasibleError(reason, involved, rules)
+    return clashes.among(network, graph, cells, f"{reason} and has room for {most:,}", [*rules, Rule.SPECTRUM])

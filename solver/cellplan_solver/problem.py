@@ -99,6 +99,11 @@ class Problem:
     current: Current | None = None
 
     @property
+    def needed(self) -> Ints:
+        """[cell]: its minimum, locked channels included."""
+        return self.minimum if self.locked is None else self.minimum + self.locked.sum(axis=1)
+
+    @property
     def is_plain(self) -> bool:
         """Whether all channels are alike, so that a plan is just a choice of patterns."""
         return self.co_cell == 1 and self.graph.separations is None and self.allowed is None

@@ -8,7 +8,7 @@ from cellplan_solver.monitor import Monitor
 
 
 def test_a_part_is_a_share_of_what_is_left():
-    assert Allowance(10, lambda: 2, lambda: False, repeatable=False).part(0.25).seconds == 2
+    assert Allowance(10, lambda: 2, lambda: False).part(0.25).seconds == 2
 
 
 def test_an_interruption_ends_an_allowance_and_its_parts():
@@ -28,7 +28,7 @@ def test_a_budget_follows_the_clock_less_the_reserve():
     budget = Budget(Monitor(time_limit=10, reserve=2, clock=lambda: now))
     now = 2
     assert budget.spent == 0.25
-    assert not budget.allowance(0.5, lambda: False).repeatable
+    assert budget.allowance(0.5, lambda: False).wall_seconds <= 3
 
 
 def test_with_an_iteration_limit_a_budget_ignores_the_clock():

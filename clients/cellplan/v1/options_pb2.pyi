@@ -130,8 +130,8 @@ class SolveOptions(_message.Message):
     time limit cuts the search short.
     """
     max_changed_cells: _builtins.int
-    """The most cells whose channels may differ from the current plan's. A new cell counts, and a
-    removed one does not.
+    """The most cells whose channels may differ from the current plan's. A new cell that gets a
+    channel counts, and a removed one does not.
     """
     change_cost_erlangs: _builtins.float
     """The traffic that changing a cell must save to be worth it. The default is 0 while the current

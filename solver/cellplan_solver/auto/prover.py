@@ -20,7 +20,7 @@ from cellplan_solver.programs.diagram import build_diagram, sweep_order
 from cellplan_solver.programs.holdings import solve_holdings
 from cellplan_solver.programs.patterns import PatternProgram
 
-SQUEEZING_SHARE = 0.1  # before the programs, which might prove that there is no plan; afterwards it has the rest
+FIRST_SQUEEZE = 0.2  # seconds before the programs, which might prove that there is no plan; afterwards it has the rest
 LARGEST_PROGRAM = 600  # cells
 NODES_PER_SECOND = 400_000  # a diagram of this many nodes for each second leaves time for enough searches
 LEAST_NODES, MOST_NODES = 100_000, 10_000_000
@@ -48,7 +48,7 @@ class Prover:
         standing.groups, standing.clash = relaxation.priced_groups(), relaxation.clash
 
         if standing.clash is None and not self._arena.problem.is_sparing:
-            squeeze(self._arena, standing, self._rng, allowance.part(SQUEEZING_SHARE))
+            squeeze(self._arena, standing, self._rng, allowance.part(0.1, FIRST_SQUEEZE))
         gaps = standing.gaps() * (np.bincount(self._arena.component) <= LARGEST_PROGRAM)
         prices = relaxation.limits.T @ relaxation.prices
         for component in np.argsort(-gaps, kind="stable")[: np.count_nonzero(gaps)].tolist():
@@ -74,7 +74,7 @@ class Prover:
         self._programmed[component] = True
 
         def generate(converged: float, allowance: Allowance) -> None:
-            while standing.is_open(component) and program.generate() and not allowance.is_over():
+            while standing.is_open(component) and program.generate() and not allowance.is_over(program.step):
                 standing.prove_one(component, program.bound)
                 standing.offer_part(cells, program.rounded())
                 if program.value - program.bound <= converged * (standing.upper(component) - program.bound):
@@ -152,7 +152,7 @@ class Prover:
             return
         cells, program = made
         for _ in range(WINDOW_SEARCHES):
-            if allowance.is_over() or not program.generate():
+            if allowance.is_over(program.step) or not program.generate():
                 break
         if program.heaviest > 0:
             limit = sparse.csr_array((program.prices / program.heaviest, cells, [0, len(cells)]), shape=(1, size))

@@ -64,6 +64,7 @@ class Program:
         self._highs.run()
         self._highs.cbMipInterrupt.clear()
         status, info, solution = self._highs.getModelStatus(), self._highs.getInfo(), self._highs.getSolution()
+        allowance.is_over(max(info.mip_node_count, 0) / BRANCHES_PER_SECOND)
         if status == highspy.HighsModelStatus.kInfeasible:
             return Answer(None, np.inf)
         found = info.primal_solution_status == highspy.kSolutionStatusFeasible

@@ -37,6 +37,7 @@ class PatternProgram:
         self._add(seeds)
 
         self.bound, self.prices, self.heaviest = -np.inf, prices, 0.0  # no pattern's prices add up to more than that
+        self.step = 1e-3 + 5e-7 * len(counts) ** 2 + 1.5e-8 * diagram.nodes  # about the seconds that `generate` takes
         self.value = np.inf  # the least cost of a fractional plan from the patterns so far
         self.shares = np.zeros(0)  # [pattern]: that plan
         self._add(self._search(prices))
@@ -72,7 +73,7 @@ class PatternProgram:
                     self._solve()
             floors = np.floor(self.shares + ROUNDING)
             remainders = self.shares - floors
-            if remainders.max() < ROUNDING or floors.sum() >= self._channels or allowance.is_over():
+            if remainders.max() < ROUNDING or floors.sum() >= self._channels or allowance.is_over(2 * self.step):
                 break
             floors[remainders.argmax()] += 1
         self._program.set_bounds(self._columns, 0, np.inf)
