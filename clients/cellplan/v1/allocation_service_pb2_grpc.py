@@ -4,6 +4,9 @@ import grpc
 import warnings
 
 from cellplan.v1 import allocation_service_pb2 as cellplan_dot_v1_dot_allocation__service__pb2
+from cellplan.v1 import run_pb2 as cellplan_dot_v1_dot_run__pb2
+from cellplan.v1 import stored_network_pb2 as cellplan_dot_v1_dot_stored__network__pb2
+from cellplan.v1 import stored_plan_pb2 as cellplan_dot_v1_dot_stored__plan__pb2
 
 GRPC_GENERATED_VERSION = '1.86.0'
 GRPC_VERSION = grpc.__version__
@@ -30,6 +33,11 @@ class AllocationServiceStub:
 
     Errors carry `google.rpc.ErrorInfo`. Bad input gets INVALID_ARGUMENT, and input past a limit
     gets RESOURCE_EXHAUSTED; both carry `google.rpc.BadRequest` with the path of each field at fault.
+
+    A change is stored before it is acknowledged. A `request_id` is any text of at most 128 characters
+    that is unique to one change, such as a UUID. For a day, the same request with the same id gets
+    the first response and changes nothing; a different request with that id gets INVALID_ARGUMENT.
+    While the database is out of reach, calls that need it get UNAVAILABLE.
     """
 
     def __init__(self, channel):
@@ -48,6 +56,81 @@ class AllocationServiceStub:
                 request_serializer=cellplan_dot_v1_dot_allocation__service__pb2.EvaluateRequest.SerializeToString,
                 response_deserializer=cellplan_dot_v1_dot_allocation__service__pb2.EvaluateResponse.FromString,
                 _registered_method=True)
+        self.CreateNetwork = channel.unary_unary(
+                '/cellplan.v1.AllocationService/CreateNetwork',
+                request_serializer=cellplan_dot_v1_dot_stored__network__pb2.CreateNetworkRequest.SerializeToString,
+                response_deserializer=cellplan_dot_v1_dot_stored__network__pb2.CreateNetworkResponse.FromString,
+                _registered_method=True)
+        self.GetNetwork = channel.unary_unary(
+                '/cellplan.v1.AllocationService/GetNetwork',
+                request_serializer=cellplan_dot_v1_dot_stored__network__pb2.GetNetworkRequest.SerializeToString,
+                response_deserializer=cellplan_dot_v1_dot_stored__network__pb2.GetNetworkResponse.FromString,
+                _registered_method=True)
+        self.ListNetworks = channel.unary_unary(
+                '/cellplan.v1.AllocationService/ListNetworks',
+                request_serializer=cellplan_dot_v1_dot_stored__network__pb2.ListNetworksRequest.SerializeToString,
+                response_deserializer=cellplan_dot_v1_dot_stored__network__pb2.ListNetworksResponse.FromString,
+                _registered_method=True)
+        self.UpdateNetwork = channel.unary_unary(
+                '/cellplan.v1.AllocationService/UpdateNetwork',
+                request_serializer=cellplan_dot_v1_dot_stored__network__pb2.UpdateNetworkRequest.SerializeToString,
+                response_deserializer=cellplan_dot_v1_dot_stored__network__pb2.UpdateNetworkResponse.FromString,
+                _registered_method=True)
+        self.DeleteNetwork = channel.unary_unary(
+                '/cellplan.v1.AllocationService/DeleteNetwork',
+                request_serializer=cellplan_dot_v1_dot_stored__network__pb2.DeleteNetworkRequest.SerializeToString,
+                response_deserializer=cellplan_dot_v1_dot_stored__network__pb2.DeleteNetworkResponse.FromString,
+                _registered_method=True)
+        self.UpdateDemand = channel.unary_unary(
+                '/cellplan.v1.AllocationService/UpdateDemand',
+                request_serializer=cellplan_dot_v1_dot_stored__network__pb2.UpdateDemandRequest.SerializeToString,
+                response_deserializer=cellplan_dot_v1_dot_stored__network__pb2.UpdateDemandResponse.FromString,
+                _registered_method=True)
+        self.StartRun = channel.unary_unary(
+                '/cellplan.v1.AllocationService/StartRun',
+                request_serializer=cellplan_dot_v1_dot_run__pb2.StartRunRequest.SerializeToString,
+                response_deserializer=cellplan_dot_v1_dot_run__pb2.StartRunResponse.FromString,
+                _registered_method=True)
+        self.GetRun = channel.unary_unary(
+                '/cellplan.v1.AllocationService/GetRun',
+                request_serializer=cellplan_dot_v1_dot_run__pb2.GetRunRequest.SerializeToString,
+                response_deserializer=cellplan_dot_v1_dot_run__pb2.GetRunResponse.FromString,
+                _registered_method=True)
+        self.ListRuns = channel.unary_unary(
+                '/cellplan.v1.AllocationService/ListRuns',
+                request_serializer=cellplan_dot_v1_dot_run__pb2.ListRunsRequest.SerializeToString,
+                response_deserializer=cellplan_dot_v1_dot_run__pb2.ListRunsResponse.FromString,
+                _registered_method=True)
+        self.CancelRun = channel.unary_unary(
+                '/cellplan.v1.AllocationService/CancelRun',
+                request_serializer=cellplan_dot_v1_dot_run__pb2.CancelRunRequest.SerializeToString,
+                response_deserializer=cellplan_dot_v1_dot_run__pb2.CancelRunResponse.FromString,
+                _registered_method=True)
+        self.WatchRun = channel.unary_stream(
+                '/cellplan.v1.AllocationService/WatchRun',
+                request_serializer=cellplan_dot_v1_dot_run__pb2.WatchRunRequest.SerializeToString,
+                response_deserializer=cellplan_dot_v1_dot_run__pb2.WatchRunResponse.FromString,
+                _registered_method=True)
+        self.GetPlan = channel.unary_unary(
+                '/cellplan.v1.AllocationService/GetPlan',
+                request_serializer=cellplan_dot_v1_dot_stored__plan__pb2.GetPlanRequest.SerializeToString,
+                response_deserializer=cellplan_dot_v1_dot_stored__plan__pb2.GetPlanResponse.FromString,
+                _registered_method=True)
+        self.ListPlans = channel.unary_unary(
+                '/cellplan.v1.AllocationService/ListPlans',
+                request_serializer=cellplan_dot_v1_dot_stored__plan__pb2.ListPlansRequest.SerializeToString,
+                response_deserializer=cellplan_dot_v1_dot_stored__plan__pb2.ListPlansResponse.FromString,
+                _registered_method=True)
+        self.ActivatePlan = channel.unary_unary(
+                '/cellplan.v1.AllocationService/ActivatePlan',
+                request_serializer=cellplan_dot_v1_dot_stored__plan__pb2.ActivatePlanRequest.SerializeToString,
+                response_deserializer=cellplan_dot_v1_dot_stored__plan__pb2.ActivatePlanResponse.FromString,
+                _registered_method=True)
+        self.ComparePlans = channel.unary_unary(
+                '/cellplan.v1.AllocationService/ComparePlans',
+                request_serializer=cellplan_dot_v1_dot_stored__plan__pb2.ComparePlansRequest.SerializeToString,
+                response_deserializer=cellplan_dot_v1_dot_stored__plan__pb2.ComparePlansResponse.FromString,
+                _registered_method=True)
 
 
 class AllocationServiceServicer:
@@ -55,6 +138,11 @@ class AllocationServiceServicer:
 
     Errors carry `google.rpc.ErrorInfo`. Bad input gets INVALID_ARGUMENT, and input past a limit
     gets RESOURCE_EXHAUSTED; both carry `google.rpc.BadRequest` with the path of each field at fault.
+
+    A change is stored before it is acknowledged. A `request_id` is any text of at most 128 characters
+    that is unique to one change, such as a UUID. For a day, the same request with the same id gets
+    the first response and changes nothing; a different request with that id gets INVALID_ARGUMENT.
+    While the database is out of reach, calls that need it get UNAVAILABLE.
     """
 
     def Solve(self, request, context):
@@ -67,6 +155,113 @@ class AllocationServiceServicer:
 
     def Evaluate(self, request, context):
         """Audits any plan, including one made elsewhere. A broken rule is a finding, not an error.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CreateNetwork(self, request, context):
+        """Stores a network.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetNetwork(self, request, context):
+        """Returns a network, as it is or as it was.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListNetworks(self, request, context):
+        """Lists the networks.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateNetwork(self, request, context):
+        """Changes a network's layout, rules or schedule. The active plan stays, even if it is now invalid.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def DeleteNetwork(self, request, context):
+        """Removes a network with its revisions, runs and plans, and stops any run.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateDemand(self, request, context):
+        """Sets the traffic of some or all cells, atomically.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def StartRun(self, request, context):
+        """Queues a re-plan. The runs of one network go one at a time, in order.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetRun(self, request, context):
+        """Returns a run.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListRuns(self, request, context):
+        """Lists runs.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CancelRun(self, request, context):
+        """Stops a run, and keeps its best plan so far. A run that has ended is left as it is.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def WatchRun(self, request, context):
+        """Streams a run's state, from any replica, at the pace of `Progress`. The last event has a final
+        state, and is the only one if the run has ended. To resume, call again.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetPlan(self, request, context):
+        """Returns a stored plan.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListPlans(self, request, context):
+        """Lists a network's plans.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ActivatePlan(self, request, context):
+        """Puts a plan on air; with an older one, that is the rollback. A plan that is invalid for the
+        network as it is now gets FAILED_PRECONDITION, with `google.rpc.PreconditionFailure`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ComparePlans(self, request, context):
+        """Says what to retune to get from one plan to another.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -85,6 +280,81 @@ def add_AllocationServiceServicer_to_server(servicer, server):
                     request_deserializer=cellplan_dot_v1_dot_allocation__service__pb2.EvaluateRequest.FromString,
                     response_serializer=cellplan_dot_v1_dot_allocation__service__pb2.EvaluateResponse.SerializeToString,
             ),
+            'CreateNetwork': grpc.unary_unary_rpc_method_handler(
+                    servicer.CreateNetwork,
+                    request_deserializer=cellplan_dot_v1_dot_stored__network__pb2.CreateNetworkRequest.FromString,
+                    response_serializer=cellplan_dot_v1_dot_stored__network__pb2.CreateNetworkResponse.SerializeToString,
+            ),
+            'GetNetwork': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetNetwork,
+                    request_deserializer=cellplan_dot_v1_dot_stored__network__pb2.GetNetworkRequest.FromString,
+                    response_serializer=cellplan_dot_v1_dot_stored__network__pb2.GetNetworkResponse.SerializeToString,
+            ),
+            'ListNetworks': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListNetworks,
+                    request_deserializer=cellplan_dot_v1_dot_stored__network__pb2.ListNetworksRequest.FromString,
+                    response_serializer=cellplan_dot_v1_dot_stored__network__pb2.ListNetworksResponse.SerializeToString,
+            ),
+            'UpdateNetwork': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateNetwork,
+                    request_deserializer=cellplan_dot_v1_dot_stored__network__pb2.UpdateNetworkRequest.FromString,
+                    response_serializer=cellplan_dot_v1_dot_stored__network__pb2.UpdateNetworkResponse.SerializeToString,
+            ),
+            'DeleteNetwork': grpc.unary_unary_rpc_method_handler(
+                    servicer.DeleteNetwork,
+                    request_deserializer=cellplan_dot_v1_dot_stored__network__pb2.DeleteNetworkRequest.FromString,
+                    response_serializer=cellplan_dot_v1_dot_stored__network__pb2.DeleteNetworkResponse.SerializeToString,
+            ),
+            'UpdateDemand': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateDemand,
+                    request_deserializer=cellplan_dot_v1_dot_stored__network__pb2.UpdateDemandRequest.FromString,
+                    response_serializer=cellplan_dot_v1_dot_stored__network__pb2.UpdateDemandResponse.SerializeToString,
+            ),
+            'StartRun': grpc.unary_unary_rpc_method_handler(
+                    servicer.StartRun,
+                    request_deserializer=cellplan_dot_v1_dot_run__pb2.StartRunRequest.FromString,
+                    response_serializer=cellplan_dot_v1_dot_run__pb2.StartRunResponse.SerializeToString,
+            ),
+            'GetRun': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetRun,
+                    request_deserializer=cellplan_dot_v1_dot_run__pb2.GetRunRequest.FromString,
+                    response_serializer=cellplan_dot_v1_dot_run__pb2.GetRunResponse.SerializeToString,
+            ),
+            'ListRuns': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListRuns,
+                    request_deserializer=cellplan_dot_v1_dot_run__pb2.ListRunsRequest.FromString,
+                    response_serializer=cellplan_dot_v1_dot_run__pb2.ListRunsResponse.SerializeToString,
+            ),
+            'CancelRun': grpc.unary_unary_rpc_method_handler(
+                    servicer.CancelRun,
+                    request_deserializer=cellplan_dot_v1_dot_run__pb2.CancelRunRequest.FromString,
+                    response_serializer=cellplan_dot_v1_dot_run__pb2.CancelRunResponse.SerializeToString,
+            ),
+            'WatchRun': grpc.unary_stream_rpc_method_handler(
+                    servicer.WatchRun,
+                    request_deserializer=cellplan_dot_v1_dot_run__pb2.WatchRunRequest.FromString,
+                    response_serializer=cellplan_dot_v1_dot_run__pb2.WatchRunResponse.SerializeToString,
+            ),
+            'GetPlan': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetPlan,
+                    request_deserializer=cellplan_dot_v1_dot_stored__plan__pb2.GetPlanRequest.FromString,
+                    response_serializer=cellplan_dot_v1_dot_stored__plan__pb2.GetPlanResponse.SerializeToString,
+            ),
+            'ListPlans': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListPlans,
+                    request_deserializer=cellplan_dot_v1_dot_stored__plan__pb2.ListPlansRequest.FromString,
+                    response_serializer=cellplan_dot_v1_dot_stored__plan__pb2.ListPlansResponse.SerializeToString,
+            ),
+            'ActivatePlan': grpc.unary_unary_rpc_method_handler(
+                    servicer.ActivatePlan,
+                    request_deserializer=cellplan_dot_v1_dot_stored__plan__pb2.ActivatePlanRequest.FromString,
+                    response_serializer=cellplan_dot_v1_dot_stored__plan__pb2.ActivatePlanResponse.SerializeToString,
+            ),
+            'ComparePlans': grpc.unary_unary_rpc_method_handler(
+                    servicer.ComparePlans,
+                    request_deserializer=cellplan_dot_v1_dot_stored__plan__pb2.ComparePlansRequest.FromString,
+                    response_serializer=cellplan_dot_v1_dot_stored__plan__pb2.ComparePlansResponse.SerializeToString,
+            ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
             'cellplan.v1.AllocationService', rpc_method_handlers)
@@ -98,6 +368,11 @@ class AllocationService:
 
     Errors carry `google.rpc.ErrorInfo`. Bad input gets INVALID_ARGUMENT, and input past a limit
     gets RESOURCE_EXHAUSTED; both carry `google.rpc.BadRequest` with the path of each field at fault.
+
+    A change is stored before it is acknowledged. A `request_id` is any text of at most 128 characters
+    that is unique to one change, such as a UUID. For a day, the same request with the same id gets
+    the first response and changes nothing; a different request with that id gets INVALID_ARGUMENT.
+    While the database is out of reach, calls that need it get UNAVAILABLE.
     """
 
     @staticmethod
@@ -144,6 +419,411 @@ class AllocationService:
             '/cellplan.v1.AllocationService/Evaluate',
             cellplan_dot_v1_dot_allocation__service__pb2.EvaluateRequest.SerializeToString,
             cellplan_dot_v1_dot_allocation__service__pb2.EvaluateResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CreateNetwork(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cellplan.v1.AllocationService/CreateNetwork',
+            cellplan_dot_v1_dot_stored__network__pb2.CreateNetworkRequest.SerializeToString,
+            cellplan_dot_v1_dot_stored__network__pb2.CreateNetworkResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetNetwork(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cellplan.v1.AllocationService/GetNetwork',
+            cellplan_dot_v1_dot_stored__network__pb2.GetNetworkRequest.SerializeToString,
+            cellplan_dot_v1_dot_stored__network__pb2.GetNetworkResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListNetworks(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cellplan.v1.AllocationService/ListNetworks',
+            cellplan_dot_v1_dot_stored__network__pb2.ListNetworksRequest.SerializeToString,
+            cellplan_dot_v1_dot_stored__network__pb2.ListNetworksResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateNetwork(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cellplan.v1.AllocationService/UpdateNetwork',
+            cellplan_dot_v1_dot_stored__network__pb2.UpdateNetworkRequest.SerializeToString,
+            cellplan_dot_v1_dot_stored__network__pb2.UpdateNetworkResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def DeleteNetwork(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cellplan.v1.AllocationService/DeleteNetwork',
+            cellplan_dot_v1_dot_stored__network__pb2.DeleteNetworkRequest.SerializeToString,
+            cellplan_dot_v1_dot_stored__network__pb2.DeleteNetworkResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UpdateDemand(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cellplan.v1.AllocationService/UpdateDemand',
+            cellplan_dot_v1_dot_stored__network__pb2.UpdateDemandRequest.SerializeToString,
+            cellplan_dot_v1_dot_stored__network__pb2.UpdateDemandResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def StartRun(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cellplan.v1.AllocationService/StartRun',
+            cellplan_dot_v1_dot_run__pb2.StartRunRequest.SerializeToString,
+            cellplan_dot_v1_dot_run__pb2.StartRunResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetRun(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cellplan.v1.AllocationService/GetRun',
+            cellplan_dot_v1_dot_run__pb2.GetRunRequest.SerializeToString,
+            cellplan_dot_v1_dot_run__pb2.GetRunResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListRuns(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cellplan.v1.AllocationService/ListRuns',
+            cellplan_dot_v1_dot_run__pb2.ListRunsRequest.SerializeToString,
+            cellplan_dot_v1_dot_run__pb2.ListRunsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CancelRun(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cellplan.v1.AllocationService/CancelRun',
+            cellplan_dot_v1_dot_run__pb2.CancelRunRequest.SerializeToString,
+            cellplan_dot_v1_dot_run__pb2.CancelRunResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def WatchRun(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/cellplan.v1.AllocationService/WatchRun',
+            cellplan_dot_v1_dot_run__pb2.WatchRunRequest.SerializeToString,
+            cellplan_dot_v1_dot_run__pb2.WatchRunResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetPlan(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cellplan.v1.AllocationService/GetPlan',
+            cellplan_dot_v1_dot_stored__plan__pb2.GetPlanRequest.SerializeToString,
+            cellplan_dot_v1_dot_stored__plan__pb2.GetPlanResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListPlans(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cellplan.v1.AllocationService/ListPlans',
+            cellplan_dot_v1_dot_stored__plan__pb2.ListPlansRequest.SerializeToString,
+            cellplan_dot_v1_dot_stored__plan__pb2.ListPlansResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ActivatePlan(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cellplan.v1.AllocationService/ActivatePlan',
+            cellplan_dot_v1_dot_stored__plan__pb2.ActivatePlanRequest.SerializeToString,
+            cellplan_dot_v1_dot_stored__plan__pb2.ActivatePlanResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ComparePlans(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/cellplan.v1.AllocationService/ComparePlans',
+            cellplan_dot_v1_dot_stored__plan__pb2.ComparePlansRequest.SerializeToString,
+            cellplan_dot_v1_dot_stored__plan__pb2.ComparePlansResponse.FromString,
             options,
             channel_credentials,
             insecure,

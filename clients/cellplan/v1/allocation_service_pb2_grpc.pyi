@@ -4,6 +4,9 @@ isort:skip_file
 """
 
 from cellplan.v1 import allocation_service_pb2 as _allocation_service_pb2
+from cellplan.v1 import run_pb2 as _run_pb2
+from cellplan.v1 import stored_network_pb2 as _stored_network_pb2
+from cellplan.v1 import stored_plan_pb2 as _stored_plan_pb2
 from collections import abc as _abc
 from grpc import aio as _aio
 import abc as _abc_1
@@ -31,6 +34,11 @@ class AllocationServiceStub:
 
     Errors carry `google.rpc.ErrorInfo`. Bad input gets INVALID_ARGUMENT, and input past a limit
     gets RESOURCE_EXHAUSTED; both carry `google.rpc.BadRequest` with the path of each field at fault.
+
+    A change is stored before it is acknowledged. A `request_id` is any text of at most 128 characters
+    that is unique to one change, such as a UUID. For a day, the same request with the same id gets
+    the first response and changes nothing; a different request with that id gets INVALID_ARGUMENT.
+    While the database is out of reach, calls that need it get UNAVAILABLE.
     """
 
     @_typing.overload
@@ -43,6 +51,40 @@ class AllocationServiceStub:
     """
     Evaluate: _grpc.UnaryUnaryMultiCallable[_allocation_service_pb2.EvaluateRequest, _allocation_service_pb2.EvaluateResponse]
     """Audits any plan, including one made elsewhere. A broken rule is a finding, not an error."""
+    CreateNetwork: _grpc.UnaryUnaryMultiCallable[_stored_network_pb2.CreateNetworkRequest, _stored_network_pb2.CreateNetworkResponse]
+    """Stores a network."""
+    GetNetwork: _grpc.UnaryUnaryMultiCallable[_stored_network_pb2.GetNetworkRequest, _stored_network_pb2.GetNetworkResponse]
+    """Returns a network, as it is or as it was."""
+    ListNetworks: _grpc.UnaryUnaryMultiCallable[_stored_network_pb2.ListNetworksRequest, _stored_network_pb2.ListNetworksResponse]
+    """Lists the networks."""
+    UpdateNetwork: _grpc.UnaryUnaryMultiCallable[_stored_network_pb2.UpdateNetworkRequest, _stored_network_pb2.UpdateNetworkResponse]
+    """Changes a network's layout, rules or schedule. The active plan stays, even if it is now invalid."""
+    DeleteNetwork: _grpc.UnaryUnaryMultiCallable[_stored_network_pb2.DeleteNetworkRequest, _stored_network_pb2.DeleteNetworkResponse]
+    """Removes a network with its revisions, runs and plans, and stops any run."""
+    UpdateDemand: _grpc.UnaryUnaryMultiCallable[_stored_network_pb2.UpdateDemandRequest, _stored_network_pb2.UpdateDemandResponse]
+    """Sets the traffic of some or all cells, atomically."""
+    StartRun: _grpc.UnaryUnaryMultiCallable[_run_pb2.StartRunRequest, _run_pb2.StartRunResponse]
+    """Queues a re-plan. The runs of one network go one at a time, in order."""
+    GetRun: _grpc.UnaryUnaryMultiCallable[_run_pb2.GetRunRequest, _run_pb2.GetRunResponse]
+    """Returns a run."""
+    ListRuns: _grpc.UnaryUnaryMultiCallable[_run_pb2.ListRunsRequest, _run_pb2.ListRunsResponse]
+    """Lists runs."""
+    CancelRun: _grpc.UnaryUnaryMultiCallable[_run_pb2.CancelRunRequest, _run_pb2.CancelRunResponse]
+    """Stops a run, and keeps its best plan so far. A run that has ended is left as it is."""
+    WatchRun: _grpc.UnaryStreamMultiCallable[_run_pb2.WatchRunRequest, _run_pb2.WatchRunResponse]
+    """Streams a run's state, from any replica, at the pace of `Progress`. The last event has a final
+    state, and is the only one if the run has ended. To resume, call again.
+    """
+    GetPlan: _grpc.UnaryUnaryMultiCallable[_stored_plan_pb2.GetPlanRequest, _stored_plan_pb2.GetPlanResponse]
+    """Returns a stored plan."""
+    ListPlans: _grpc.UnaryUnaryMultiCallable[_stored_plan_pb2.ListPlansRequest, _stored_plan_pb2.ListPlansResponse]
+    """Lists a network's plans."""
+    ActivatePlan: _grpc.UnaryUnaryMultiCallable[_stored_plan_pb2.ActivatePlanRequest, _stored_plan_pb2.ActivatePlanResponse]
+    """Puts a plan on air; with an older one, that is the rollback. A plan that is invalid for the
+    network as it is now gets FAILED_PRECONDITION, with `google.rpc.PreconditionFailure`.
+    """
+    ComparePlans: _grpc.UnaryUnaryMultiCallable[_stored_plan_pb2.ComparePlansRequest, _stored_plan_pb2.ComparePlansResponse]
+    """Says what to retune to get from one plan to another."""
 
 @_typing.type_check_only
 class AllocationServiceAsyncStub(AllocationServiceStub):
@@ -50,6 +92,11 @@ class AllocationServiceAsyncStub(AllocationServiceStub):
 
     Errors carry `google.rpc.ErrorInfo`. Bad input gets INVALID_ARGUMENT, and input past a limit
     gets RESOURCE_EXHAUSTED; both carry `google.rpc.BadRequest` with the path of each field at fault.
+
+    A change is stored before it is acknowledged. A `request_id` is any text of at most 128 characters
+    that is unique to one change, such as a UUID. For a day, the same request with the same id gets
+    the first response and changes nothing; a different request with that id gets INVALID_ARGUMENT.
+    While the database is out of reach, calls that need it get UNAVAILABLE.
     """
 
     def __init__(self, channel: _aio.Channel) -> None: ...
@@ -59,12 +106,51 @@ class AllocationServiceAsyncStub(AllocationServiceStub):
     """
     Evaluate: _aio.UnaryUnaryMultiCallable[_allocation_service_pb2.EvaluateRequest, _allocation_service_pb2.EvaluateResponse]  # type: ignore[assignment]
     """Audits any plan, including one made elsewhere. A broken rule is a finding, not an error."""
+    CreateNetwork: _aio.UnaryUnaryMultiCallable[_stored_network_pb2.CreateNetworkRequest, _stored_network_pb2.CreateNetworkResponse]  # type: ignore[assignment]
+    """Stores a network."""
+    GetNetwork: _aio.UnaryUnaryMultiCallable[_stored_network_pb2.GetNetworkRequest, _stored_network_pb2.GetNetworkResponse]  # type: ignore[assignment]
+    """Returns a network, as it is or as it was."""
+    ListNetworks: _aio.UnaryUnaryMultiCallable[_stored_network_pb2.ListNetworksRequest, _stored_network_pb2.ListNetworksResponse]  # type: ignore[assignment]
+    """Lists the networks."""
+    UpdateNetwork: _aio.UnaryUnaryMultiCallable[_stored_network_pb2.UpdateNetworkRequest, _stored_network_pb2.UpdateNetworkResponse]  # type: ignore[assignment]
+    """Changes a network's layout, rules or schedule. The active plan stays, even if it is now invalid."""
+    DeleteNetwork: _aio.UnaryUnaryMultiCallable[_stored_network_pb2.DeleteNetworkRequest, _stored_network_pb2.DeleteNetworkResponse]  # type: ignore[assignment]
+    """Removes a network with its revisions, runs and plans, and stops any run."""
+    UpdateDemand: _aio.UnaryUnaryMultiCallable[_stored_network_pb2.UpdateDemandRequest, _stored_network_pb2.UpdateDemandResponse]  # type: ignore[assignment]
+    """Sets the traffic of some or all cells, atomically."""
+    StartRun: _aio.UnaryUnaryMultiCallable[_run_pb2.StartRunRequest, _run_pb2.StartRunResponse]  # type: ignore[assignment]
+    """Queues a re-plan. The runs of one network go one at a time, in order."""
+    GetRun: _aio.UnaryUnaryMultiCallable[_run_pb2.GetRunRequest, _run_pb2.GetRunResponse]  # type: ignore[assignment]
+    """Returns a run."""
+    ListRuns: _aio.UnaryUnaryMultiCallable[_run_pb2.ListRunsRequest, _run_pb2.ListRunsResponse]  # type: ignore[assignment]
+    """Lists runs."""
+    CancelRun: _aio.UnaryUnaryMultiCallable[_run_pb2.CancelRunRequest, _run_pb2.CancelRunResponse]  # type: ignore[assignment]
+    """Stops a run, and keeps its best plan so far. A run that has ended is left as it is."""
+    WatchRun: _aio.UnaryStreamMultiCallable[_run_pb2.WatchRunRequest, _run_pb2.WatchRunResponse]  # type: ignore[assignment]
+    """Streams a run's state, from any replica, at the pace of `Progress`. The last event has a final
+    state, and is the only one if the run has ended. To resume, call again.
+    """
+    GetPlan: _aio.UnaryUnaryMultiCallable[_stored_plan_pb2.GetPlanRequest, _stored_plan_pb2.GetPlanResponse]  # type: ignore[assignment]
+    """Returns a stored plan."""
+    ListPlans: _aio.UnaryUnaryMultiCallable[_stored_plan_pb2.ListPlansRequest, _stored_plan_pb2.ListPlansResponse]  # type: ignore[assignment]
+    """Lists a network's plans."""
+    ActivatePlan: _aio.UnaryUnaryMultiCallable[_stored_plan_pb2.ActivatePlanRequest, _stored_plan_pb2.ActivatePlanResponse]  # type: ignore[assignment]
+    """Puts a plan on air; with an older one, that is the rollback. A plan that is invalid for the
+    network as it is now gets FAILED_PRECONDITION, with `google.rpc.PreconditionFailure`.
+    """
+    ComparePlans: _aio.UnaryUnaryMultiCallable[_stored_plan_pb2.ComparePlansRequest, _stored_plan_pb2.ComparePlansResponse]  # type: ignore[assignment]
+    """Says what to retune to get from one plan to another."""
 
 class AllocationServiceServicer(metaclass=_abc_1.ABCMeta):
     """Decides which radio channels each cell of a mobile network gets.
 
     Errors carry `google.rpc.ErrorInfo`. Bad input gets INVALID_ARGUMENT, and input past a limit
     gets RESOURCE_EXHAUSTED; both carry `google.rpc.BadRequest` with the path of each field at fault.
+
+    A change is stored before it is acknowledged. A `request_id` is any text of at most 128 characters
+    that is unique to one change, such as a UUID. For a day, the same request with the same id gets
+    the first response and changes nothing; a different request with that id gets INVALID_ARGUMENT.
+    While the database is out of reach, calls that need it get UNAVAILABLE.
     """
 
     @_abc_1.abstractmethod
@@ -84,5 +170,129 @@ class AllocationServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_allocation_service_pb2.EvaluateResponse, _abc.Awaitable[_allocation_service_pb2.EvaluateResponse]]:
         """Audits any plan, including one made elsewhere. A broken rule is a finding, not an error."""
+
+    @_abc_1.abstractmethod
+    def CreateNetwork(
+        self,
+        request: _stored_network_pb2.CreateNetworkRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_stored_network_pb2.CreateNetworkResponse, _abc.Awaitable[_stored_network_pb2.CreateNetworkResponse]]:
+        """Stores a network."""
+
+    @_abc_1.abstractmethod
+    def GetNetwork(
+        self,
+        request: _stored_network_pb2.GetNetworkRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_stored_network_pb2.GetNetworkResponse, _abc.Awaitable[_stored_network_pb2.GetNetworkResponse]]:
+        """Returns a network, as it is or as it was."""
+
+    @_abc_1.abstractmethod
+    def ListNetworks(
+        self,
+        request: _stored_network_pb2.ListNetworksRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_stored_network_pb2.ListNetworksResponse, _abc.Awaitable[_stored_network_pb2.ListNetworksResponse]]:
+        """Lists the networks."""
+
+    @_abc_1.abstractmethod
+    def UpdateNetwork(
+        self,
+        request: _stored_network_pb2.UpdateNetworkRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_stored_network_pb2.UpdateNetworkResponse, _abc.Awaitable[_stored_network_pb2.UpdateNetworkResponse]]:
+        """Changes a network's layout, rules or schedule. The active plan stays, even if it is now invalid."""
+
+    @_abc_1.abstractmethod
+    def DeleteNetwork(
+        self,
+        request: _stored_network_pb2.DeleteNetworkRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_stored_network_pb2.DeleteNetworkResponse, _abc.Awaitable[_stored_network_pb2.DeleteNetworkResponse]]:
+        """Removes a network with its revisions, runs and plans, and stops any run."""
+
+    @_abc_1.abstractmethod
+    def UpdateDemand(
+        self,
+        request: _stored_network_pb2.UpdateDemandRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_stored_network_pb2.UpdateDemandResponse, _abc.Awaitable[_stored_network_pb2.UpdateDemandResponse]]:
+        """Sets the traffic of some or all cells, atomically."""
+
+    @_abc_1.abstractmethod
+    def StartRun(
+        self,
+        request: _run_pb2.StartRunRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_run_pb2.StartRunResponse, _abc.Awaitable[_run_pb2.StartRunResponse]]:
+        """Queues a re-plan. The runs of one network go one at a time, in order."""
+
+    @_abc_1.abstractmethod
+    def GetRun(
+        self,
+        request: _run_pb2.GetRunRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_run_pb2.GetRunResponse, _abc.Awaitable[_run_pb2.GetRunResponse]]:
+        """Returns a run."""
+
+    @_abc_1.abstractmethod
+    def ListRuns(
+        self,
+        request: _run_pb2.ListRunsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_run_pb2.ListRunsResponse, _abc.Awaitable[_run_pb2.ListRunsResponse]]:
+        """Lists runs."""
+
+    @_abc_1.abstractmethod
+    def CancelRun(
+        self,
+        request: _run_pb2.CancelRunRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_run_pb2.CancelRunResponse, _abc.Awaitable[_run_pb2.CancelRunResponse]]:
+        """Stops a run, and keeps its best plan so far. A run that has ended is left as it is."""
+
+    @_abc_1.abstractmethod
+    def WatchRun(
+        self,
+        request: _run_pb2.WatchRunRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_abc.Iterator[_run_pb2.WatchRunResponse], _abc.AsyncIterator[_run_pb2.WatchRunResponse]]:
+        """Streams a run's state, from any replica, at the pace of `Progress`. The last event has a final
+        state, and is the only one if the run has ended. To resume, call again.
+        """
+
+    @_abc_1.abstractmethod
+    def GetPlan(
+        self,
+        request: _stored_plan_pb2.GetPlanRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_stored_plan_pb2.GetPlanResponse, _abc.Awaitable[_stored_plan_pb2.GetPlanResponse]]:
+        """Returns a stored plan."""
+
+    @_abc_1.abstractmethod
+    def ListPlans(
+        self,
+        request: _stored_plan_pb2.ListPlansRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_stored_plan_pb2.ListPlansResponse, _abc.Awaitable[_stored_plan_pb2.ListPlansResponse]]:
+        """Lists a network's plans."""
+
+    @_abc_1.abstractmethod
+    def ActivatePlan(
+        self,
+        request: _stored_plan_pb2.ActivatePlanRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_stored_plan_pb2.ActivatePlanResponse, _abc.Awaitable[_stored_plan_pb2.ActivatePlanResponse]]:
+        """Puts a plan on air; with an older one, that is the rollback. A plan that is invalid for the
+        network as it is now gets FAILED_PRECONDITION, with `google.rpc.PreconditionFailure`.
+        """
+
+    @_abc_1.abstractmethod
+    def ComparePlans(
+        self,
+        request: _stored_plan_pb2.ComparePlansRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_stored_plan_pb2.ComparePlansResponse, _abc.Awaitable[_stored_plan_pb2.ComparePlansResponse]]:
+        """Says what to retune to get from one plan to another."""
 
 def add_AllocationServiceServicer_to_server(servicer: AllocationServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

@@ -1,0 +1,132 @@
+"""The schema as the code sees it. Alembic's migrations create it, and a test holds the two together.
+
+Messages are stored in protobuf's binary form, and times as microseconds since 1970 in UTC. Everything hangs from a
+network's `id` and not its name, so nothing of a deleted network can attach to a new one of the same name.
+"""
+
+from sqlalchemy import (
+    BigInteger,
+    Boolean,
+    Column,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    String,
+    Table,
+    Text,
+    UniqueConstraint,
+)
+
+metadata = MetaData(
+    naming_convention={
+        "pk": "pk_%(table_name)s",
+        "fk": "fk_%(table_name)s_%(column_0_name)s",
+        "uq": "uq_%(table_name)s_%(column_0_N_name)s",
+        "ix": "ix_%(table_name)s_%(column_0_N_name)s",
+    }
+)
+
+
+def _network_id(*, primary_key: bool = False) -> Column[str]:
+    return Column("network_id", ForeignKey("networks.id", ondelete="CASCADE"), nullable=False, primary_key=primary_key)
+
+
+networks = Table(
+    "networks",
+    metadata,
+    Column("id", String, primary_key=True),
+    Column("name", String, nullable=False, unique=True),
+    Column("etag", String, nullable=False),
+    Column("revision", BigInteger, nullable=False),
+    Column("active_plan_id", String),
+    Column("schedule", LargeBinary),
+    Column("scheduled_until", BigInteger),  # the schedule owes nothing for this time or earlier
+    Column("scheduled_success_time", BigInteger),  # kept here because runs are pruned
+    Column("create_time", BigInteger, nullable=False),
+    Column("update_time", BigInteger, nullable=False),
+)
+
+# A Network without its traffic. Revisions that differ only in traffic share one.
+layouts = Table(
+    "layouts",
+    metadata,
+    _network_id(primary_key=True),
+    Column("revision", BigInteger, primary_key=True),  # the first that has it
+    Column("cell_count", Integer, nullable=False),
+    Column("channel_count", Integer, nullable=False),
+    Column("message", LargeBinary, nullable=False),
+)
+
+revisions = Table(
+    "revisions",
+    metadata,
+    _network_id(primary_key=True),
+    Column("revision", BigInteger, primary_key=True),
+    Column("layout_revision", BigInteger, nullable=False),
+    Column("periods", Integer, nullable=False),  # 0 for plain `erlangs`
+    Column("demand_time", BigInteger, nullable=False),
+    Column("demand", LargeBinary, nullable=False),  # little-endian doubles, [cell, period]
+)
+
+runs = Table(
+    "runs",
+    metadata,
+    Column("id", String, primary_key=True),  # ordered by time
+    _network_id(),
+    Column("revision", BigInteger, nullable=False),
+    Column("state", Integer, nullable=False),  # a RunState
+    Column("base_plan_id", String),
+    Column("plan_id", String),
+    Column("attempt", Integer, nullable=False),  # only this attempt may write
+    Column("crashes", Integer, nullable=False),  # the attempts that ended unasked
+    Column("cancel_requested", Boolean, nullable=False),
+    Column("end_time", BigInteger),
+    Column("message", LargeBinary, nullable=False),  # a Run, for the fields that have no column
+    Index(None, "network_id", "id"),
+    Index(None, "state"),
+)
+
+# The large parts of a run that has not ended, apart so that reading and writing its progress stays cheap.
+run_work = Table(
+    "run_work",
+    metadata,
+    Column("run_id", ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True),
+    Column("from_active_plan", Boolean, nullable=False),
+    Column("active_plan_at_start", String),
+    Column("seconds_spent", Double, nullable=False),  # of the time limit, by the checkpoint
+    Column("current", LargeBinary),  # a Plan made elsewhere
+    Column("checkpoint", LargeBinary),  # a Plan
+)
+
+plans = Table(
+    "plans",
+    metadata,
+    Column("id", String, primary_key=True),  # ordered by time
+    _network_id(),
+    Column("run_id", String, nullable=False),
+    Column("revision", BigInteger, nullable=False),
+    Column("create_time", BigInteger, nullable=False),
+    Column("summary", LargeBinary, nullable=False),  # the Plan as lists show it
+    Column("message", LargeBinary, nullable=False),
+    UniqueConstraint("run_id"),
+    Index(None, "network_id", "id"),
+)
+
+requests = Table(
+    "requests",
+    metadata,
+    Column("request_id", Text, primary_key=True),
+    Column("fingerprint", String, nullable=False),  # of the method and the request
+    Column("create_time", BigInteger, nullable=False, index=True),
+    Column("response", LargeBinary, nullable=False),
+)
+
+executors = Table(
+    "executors",
+    metadata,
+    Column("id", String, primary_key=True),
+    Column("heartbeat_time", BigInteger, nullable=False),  # by the database's clock
+)
