@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from cellplan_solver.arrays import Flags
 from cellplan_solver.results import Phase, Progress, StopReason
 
 REPORT_INTERVAL = 0.05
@@ -18,6 +19,7 @@ class Monitor:
     iteration_limit: float = math.inf
     on_progress: Callable[[Progress], None] = lambda progress: None
     cancelled: Callable[[], bool] = lambda: False
+    on_checkpoint: Callable[[Flags], None] | None = None
     clock: Callable[[], float] = time.monotonic
 
     reserve: float = 0.0  # seconds of the time limit that are kept for the work after the search

@@ -97,6 +97,7 @@ class Problem:
     allowed: Flags | None = None  # [cell, k]; None if all are
     locked: Flags | None = None
     current: Current | None = None
+    resumed: Flags | None = None  # the best plan of an earlier search of this same problem
 
     @property
     def needed(self) -> Ints:
@@ -128,5 +129,6 @@ class Problem:
             maximum=self.maximum[cells],
             allowed=None if allowed is None or allowed.all() else allowed,
             locked=None if self.locked is None else self.locked[cells],
+            resumed=None if self.resumed is None else self.resumed[cells],
             current=current and replace(current, held=current.held[cells], forced=current.forced[cells]),
         )

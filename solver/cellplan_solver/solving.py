@@ -15,9 +15,9 @@ from cellplan_solver.monitor import Monitor
 from cellplan_solver.network import Network
 from cellplan_solver.on_air import with_current
 from cellplan_solver.options import SolveOptions
-from cellplan_solver.preparation import assignment_of, problem_of, trimmed
+from cellplan_solver.preparation import assignment_of, flags_of, problem_of, trimmed
 from cellplan_solver.problem import Problem
-from cellplan_solver.results import Effort, NoPlan, Outcome, Phase, Plan, Progress, StopReason
+from cellplan_solver.results import Assignment, Effort, NoPlan, Outcome, Phase, Plan, Progress, StopReason
 from cellplan_solver.retuning import retuning_between
 from cellplan_solver.warming import warm_up
 
@@ -43,8 +43,13 @@ def solve(
     limits: Limits = DEFAULT_LIMITS,
     on_progress: Callable[[Progress], None] = lambda progress: None,
     cancelled: Callable[[], bool] = lambda: False,
+    on_checkpoint: Callable[[Assignment], None] | None = None,
+    resume: Assignment | None = None,
 ) -> Plan | NoPlan:
     """Search until the method ends, a limit is reached or `cancelled()` is true, and return the best plan so far.
+
+    With `auto`, `on_checkpoint` gets the best plan so far every few seconds, before any validation. Given such a plan
+    as `resume`, with the same network and options, the result is never worse.
 
     Raises `InputError` or `LimitError` for bad input, before any progress is reported.
     """
@@ -57,6 +62,11 @@ def solve(
     )
     try:
         problem = _prepare(network, options, limits, monitor)
+        if on_checkpoint is not None:
+            monitor.on_checkpoint = lambda held: on_checkpoint(assignment_of(problem, held))
+        if resume is not None:
+            numbers = {cell: resume.of(cell).tolist() for cell in range(len(network.ids))}
+            problem = replace(problem, resumed=flags_of(numbers, len(numbers), problem.channels))
         findings = methods.search(problem, network, options, monitor)
         if findings.clash is not None:
             raise clashes.crowding(network, problem, findings.clash)

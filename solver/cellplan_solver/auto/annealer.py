@@ -15,6 +15,7 @@ from cellplan_solver.results import Phase
 
 LEAST_EPOCHS = 50  # in a cooling, so that the temperature falls in small steps
 EPOCHS_PER_LOOK = 4
+CHECKPOINT_SECONDS, CHECKPOINT_SECONDS_PER_CELL = 2.0, 1e-4  # from one to the next
 
 
 class Annealer:
@@ -24,6 +25,7 @@ class Annealer:
         """`threads` says how many are free at the moment."""
         self.arena, self.standing, self.team, self.monitor, self._threads = arena, standing, team, monitor, threads
         self.budget = Budget(monitor)
+        self._checkpoint_value, self._checkpoint_due = math.inf, 0.0
 
     def is_over(self) -> bool:
         return self.standing.is_settled() or self.monitor.should_stop()
@@ -52,4 +54,14 @@ class Annealer:
     def _look(self) -> float:
         value = min(self.standing.offer(layout.held) for layout in self.team.layouts)
         self.team.focus((self.standing.gaps() > 0)[self.arena.component])
+        self._checkpoint()
         return value
+
+    def _checkpoint(self) -> None:
+        monitor, value = self.monitor, self.standing.value
+        if monitor.on_checkpoint is None or value is None:
+            return
+        if value < self._checkpoint_value and monitor.elapsed >= self._checkpoint_due:
+            monitor.on_checkpoint(self.arena.restore(self.standing.plan()))
+            self._checkpoint_value = value
+            self._checkpoint_due = monitor.elapsed + CHECKPOINT_SECONDS + CHECKPOINT_SECONDS_PER_CELL * self.arena.size

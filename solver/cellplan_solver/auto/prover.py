@@ -36,12 +36,12 @@ WORTHWHILE = 0.02  # a pass over the windows must close this share of the gap to
 
 class Prover:
     def __init__(self, arena: Arena, standing: Standing, rng: np.random.Generator) -> None:
-        self._arena, self._standing, self._rng = arena, standing, rng
+        self._arena, self.standing, self._rng = arena, standing, rng
         self._relaxation = Relaxation(arena.problem, arena.component)
         self._programmed = np.zeros(len(standing.bound), np.bool_)  # [component]
 
     def run(self, allowance: Allowance) -> None:
-        relaxation, standing = self._relaxation, self._standing
+        relaxation, standing = self._relaxation, self.standing
         if self._arena.problem.is_sparing:
             standing.prove(np.bincount(self._arena.component, capped_bound(self._arena.problem)).astype(np.float64))
         relaxation.tighten(allowance, lambda: standing.prove(relaxation.bound))
@@ -66,7 +66,7 @@ class Prover:
 
     def _solve(self, component: int, prices: Floats, allowance: Allowance) -> None:
         """Generate patterns for a component, round them into plans, and try to prove the best one optimal."""
-        standing, cells = self._standing, self._arena.cells_of(component)
+        standing, cells = self.standing, self._arena.cells_of(component)
         nodes = int(np.clip(NODES_PER_SECOND * allowance.seconds, LEAST_NODES, MOST_NODES))
         if (made := self._program(cells, np.zeros(len(prices)), prices, nodes, allowance)) is None:
             return
@@ -99,7 +99,7 @@ class Prover:
 
     def _solve_holdings(self, component: int, problem: Problem, allowance: Allowance) -> None:
         """A tiny component, under any rules. The program is exact only near the cost to beat, so it may run again."""
-        standing, relaxation, cells = self._standing, self._relaxation, self._arena.cells_of(component)
+        standing, relaxation, cells = self.standing, self._relaxation, self._arena.cells_of(component)
         upper, rows = np.inf, np.flatnonzero(relaxation.limits[:, cells].sum(axis=1))
         limits, capacity = relaxation.limits[rows][:, cells], relaxation.capacity[rows]
         while standing.is_open(component) and standing.upper(component) < upper / 2 and not allowance.is_over():
@@ -112,7 +112,7 @@ class Prover:
 
     def _cut_windows(self, allowance: Allowance) -> None:
         """Tighten the bound of large components with limits that whole districts, and not just cliques, must obey."""
-        relaxation, standing = self._relaxation, self._standing
+        relaxation, standing = self._relaxation, self.standing
         for size in chain(WINDOW_CELLS, repeat(WINDOW_CELLS[-1])):
             if standing.is_settled() or allowance.is_over():
                 return
@@ -131,8 +131,8 @@ class Prover:
         """Districts around the cells where the best plan is furthest from what the bound supposes."""
         arena, relaxation = self._arena, self._relaxation
         prices = relaxation.limits.T @ relaxation.prices
-        excess = arena.local_mean(arena.local_mean(prices * (relaxation.counts - self._standing.counts())))
-        waiting = ~self._programmed[arena.component] & (self._standing.gaps() > 0)[arena.component] & (excess > 0)
+        excess = arena.local_mean(arena.local_mean(prices * (relaxation.counts - self.standing.counts())))
+        waiting = ~self._programmed[arena.component] & (self.standing.gaps() > 0)[arena.component] & (excess > 0)
         tree = cKDTree(arena.points)
         for centre in np.argsort(-excess * self._rng.uniform(0.5, 1, arena.size), kind="stable"):
             if waiting[centre]:
@@ -170,4 +170,4 @@ class Prover:
         cells = cells[order]
         table, least, most = self._relaxation.costs
         costs = Costs(table[cells] + fixed[cells, None] * np.arange(table.shape[1]), least[cells], most[cells])
-        return cells, PatternProgram(costs, diagram, self._standing.plan_of(cells).T, guess[cells], self._rng)
+        return cells, PatternProgram(costs, diagram, self.standing.plan_of(cells).T, guess[cells], self._rng)

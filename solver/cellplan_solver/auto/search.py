@@ -7,17 +7,18 @@ import numpy as np
 
 from cellplan_solver.allowance import Allowance
 from cellplan_solver.auto.annealer import Annealer
-from cellplan_solver.auto.arena import build_arena
+from cellplan_solver.auto.arena import Arena, build_arena
 from cellplan_solver.auto.prover import Prover
 from cellplan_solver.auto.rounds import FreeRound, Rounds
 from cellplan_solver.auto.sparing import SparingRound
 from cellplan_solver.auto.standing import Standing
-from cellplan_solver.auto.starts import priced_patterns, regular_patterns, repaired_current
+from cellplan_solver.auto.starts import priced_patterns, regular_patterns, repaired_current, resumed_plan
 from cellplan_solver.auto.team import Team
 from cellplan_solver.auto.tidying import tidied
 from cellplan_solver.budget import Budget
 from cellplan_solver.findings import Findings
 from cellplan_solver.geometry import points_of
+from cellplan_solver.kernels.bits import Words
 from cellplan_solver.monitor import Monitor
 from cellplan_solver.network import Network
 from cellplan_solver.options import SolveOptions
@@ -41,54 +42,71 @@ def search(problem: Problem, network: Network, options: SolveOptions, monitor: M
         monitor.time_limit = min(monitor.time_limit, BASE_SECONDS + SECONDS_PER_CELL * len(network.ids))
     monitor.enter(Phase.PATTERNS)
     arena = build_arena(problem, None if network.positions is None else points_of(network.positions))
-    standing, budget = Standing(arena, monitor), Budget(monitor)
-    start = None if problem.current is None else repaired_current(arena)
-    if start is not None:
-        standing.offer(start)
-        monitor.reserve += (tidying := min(TIDYING_SHARE * max(monitor.seconds_left, 0), LONGEST_TIDYING))
-    if not problem.is_sparing:
+    standing = Standing(arena, monitor)
+    start = _offer_starts(arena, standing, network, monitor)
+    tidying = 0.0 if problem.current is None else min(TIDYING_SHARE * max(monitor.seconds_left, 0), LONGEST_TIDYING)
+    monitor.reserve += tidying
+
+    annealing_rng, proving_rng = np.random.default_rng(options.seed).spawn(2)
+    pool = ThreadPoolExecutor(options.threads, "solver")
+    try:
+        team = Team(arena, pool, annealing_rng)
+        _anneal_and_prove(team, Prover(arena, standing, proving_rng), start, options.threads, monitor, open_ended)
+        findings = standing.findings()
+        if problem.current is not None and standing.value is not None:
+            counted = Budget(monitor).counted
+            allowance = Allowance.of(
+                LONGEST_TIDYING if counted else tidying,
+                lambda: monitor.cancelled() or monitor.elapsed > monitor.time_limit,
+                repeatable=counted,
+            )
+            findings = findings._replace(held=arena.restore(tidied(arena, standing, team, options.threads, allowance)))
+    finally:
+        pool.shutdown(wait=False)
+    if standing.is_settled():
+        monitor.stop_reason = StopReason.COMPLETED
+    return findings
+
+
+def _offer_starts(arena: Arena, standing: Standing, network: Network, monitor: Monitor) -> Words | None:
+    """Returns the start that rounds should come back to, if there is one."""
+    current, resumed = None if arena.problem.current is None else repaired_current(arena), resumed_plan(arena)
+    start = resumed if current is None else current
+    for plan in (current, resumed):
+        if plan is not None:
+            standing.offer(plan)
+    if not arena.problem.is_sparing:
         standing.offer(priced_patterns(arena, monitor.should_stop))
         if start is None and (start := regular_patterns(arena, network, monitor)) is not None:
             standing.offer(start)
+    return start
 
-    annealing_rng, proving_rng = np.random.default_rng(options.seed).spawn(2)
-    pool, finished = ThreadPoolExecutor(options.threads, "solver"), threading.Event()
-    tidy = None
+
+def _anneal_and_prove(
+    team: Team, prover: Prover, start: Words | None, threads: int, monitor: Monitor, open_ended: bool
+) -> None:
+    """Side by side if there is a thread to spare and the result need not be repeatable; otherwise in turn."""
     proving: list[Future[None]] = []
+    finished = threading.Event()
 
     def busy() -> int:
         return sum(not job.done() for job in proving)
 
+    annealer = Annealer(team.arena, prover.standing, team, monitor, lambda: threads - busy())
+    if start is not None and team.arena.problem.is_sparing:
+        rounds = Rounds(annealer, SparingRound(annealer, start))
+    else:
+        rounds = Rounds(annealer, FreeRound(annealer, start))
     try:
-        team, prover = Team(arena, pool, annealing_rng), Prover(arena, standing, proving_rng)
-        annealer = Annealer(arena, standing, team, monitor, lambda: options.threads - busy())
-        sparing = start is not None and problem.is_sparing
-        rounds = Rounds(
-            annealer, SparingRound(annealer, start) if start is not None and sparing else FreeRound(annealer, start)
-        )
-        beside = options.threads > 1 and not budget.counted
-        if beside:
-            proving.append(pool.submit(prover.run, budget.allowance(SHARE_BESIDE, finished.is_set)))
-        if not beside:
+        if threads > 1 and not annealer.budget.counted:
+            proving.append(team.executor.submit(prover.run, annealer.budget.allowance(SHARE_BESIDE, finished.is_set)))
+        else:
             rounds.run_next(may_stall=False, share=FIRST_ROUND_SHARE)  # the programs start from its plan
             monitor.enter(Phase.BOUNDING)
-            prover.run(budget.allowance(SHARE_ALONE, monitor.should_stop))
+            prover.run(annealer.budget.allowance(SHARE_ALONE, monitor.should_stop))
         while not annealer.is_over():
             rounds.run_next(may_stall=open_ended and not busy())
-        finished.set()
-        if problem.current is not None and standing.value is not None:
-            seconds = LONGEST_TIDYING if budget.counted else tidying
-            allowance = Allowance.of(
-                seconds, lambda: monitor.cancelled() or monitor.elapsed > monitor.time_limit, repeatable=budget.counted
-            )
-            tidy = tidied(arena, standing, team, options.threads - busy(), allowance)
     finally:
         finished.set()
-        pool.shutdown(wait=False)
     for job in wait(proving, PATIENCE_SECONDS).done:
         job.result()
-
-    if standing.is_settled():
-        monitor.stop_reason = StopReason.COMPLETED
-    findings = standing.findings()
-    return findings if tidy is None else findings._replace(held=arena.restore(tidy))

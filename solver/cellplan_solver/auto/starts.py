@@ -62,6 +62,11 @@ def repaired_current(arena: Arena) -> Words:
     return _as_far_as_allowed(arena, current, np.lexsort((arena.adjacency @ (in_conflict * 1.0), forced)))
 
 
+def resumed_plan(arena: Arena) -> Words | None:
+    resumed = arena.problem.resumed
+    return None if resumed is None else _as_far_as_allowed(arena, pack(resumed), np.arange(arena.size))
+
+
 def _as_far_as_allowed(arena: Arena, wishes: Words, order: Ints) -> Words:
     draft = empty_draft(arena.terrain)
     _fill(arena, draft, order, arena.problem.maximum, wishes)

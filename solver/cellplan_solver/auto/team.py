@@ -30,7 +30,7 @@ class Team:
     """A large network is cut into regions, one for each thread. A small one is annealed in several copies."""
 
     def __init__(self, arena: Arena, executor: Executor, rng: np.random.Generator) -> None:
-        self._arena, self._executor, self._rng = arena, executor, rng
+        self.arena, self.executor, self._rng = arena, executor, rng
         self._boards: list[Board] = []
         self._cutter = Cutter(arena, np.ones(arena.size, np.bool_), rng)
         self.active_cells = arena.size
@@ -38,10 +38,10 @@ class Team:
 
     def begin(self, held: Words, heat: float | None = None) -> None:
         """Start a round from a plan."""
-        marginal, cells, counts = self._arena.terrain.marginal, np.arange(len(held)), counts_of(held)
+        marginal, cells, counts = self.arena.terrain.marginal, np.arange(len(held)), counts_of(held)
         worth = (marginal[cells, counts] + marginal[cells, counts + 1]) / 2
         price = self.layouts[0].price if self.layouts else worth
-        heats = self._arena.local_mean(price) + LEAST_WORTH if heat is None else np.full(len(held), heat)
+        heats = self.arena.local_mean(price) + LEAST_WORTH if heat is None else np.full(len(held), heat)
         penalty = np.maximum(FIRST_PENALTY * heats, self.layouts[0].penalty if self.layouts else 0)
         self.layouts = [Layout(held.copy(), *(each.astype(np.float32) for each in (price, penalty, heats)))]
 
@@ -51,14 +51,14 @@ class Team:
             self.work_on(active)
 
     def work_on(self, active: Flags) -> None:
-        self._cutter, self.active_cells = Cutter(self._arena, active, self._rng), int(active.sum())
+        self._cutter, self.active_cells = Cutter(self.arena, active, self._rng), int(active.sum())
 
     def changed(self, layout: Layout) -> int:
-        return int(self._arena.changed(layout.held).sum())
+        return int(self.arena.changed(layout.held).sum())
 
     def epoch(self, climate: Climate, threads: int, iterations: int) -> tuple[int, int]:
         """Anneal for some milliseconds, or until the iterations are spent. Returns the moves proposed and made."""
-        arena, regions = self._arena, self._cutter.next_cut(threads)
+        arena, regions = self.arena, self._cutter.next_cut(threads)
         copies = max(1, threads // len(regions))
         del self.layouts[copies:]
         while len(self.layouts) < copies:
@@ -75,11 +75,11 @@ class Team:
         for k, (layout, (turn, region)) in enumerate(product(self.layouts, enumerate(regions))):
             room, share = (max(0, self._room(layout)) + turn) // len(regions), (iterations + k) // size
             jobs.append((arena.terrain, rules, self._boards[k], layout, region, climate, work, share, room, seeds[k]))
-        others = [self._executor.submit(anneal, *job) for job in jobs[1:]]
+        others = [self.executor.submit(anneal, *job) for job in jobs[1:]]
         proposed, made = zip(anneal(*jobs[0]), *(other.result() for other in others), strict=True)
         return sum(proposed), sum(made)
 
     def _room(self, layout: Layout) -> int:
         """How many more cells may change."""
-        current = self._arena.problem.current
+        current = self.arena.problem.current
         return current.cap - self.changed(layout) if current is not None and current.is_capped else 2**40
