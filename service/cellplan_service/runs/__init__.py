@@ -1,0 +1,1 @@
+"""Durable re-plans: their rows, their queue, their schedules and their recovery."""
