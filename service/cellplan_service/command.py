@@ -13,6 +13,10 @@ def _limit(text: str, default: str) -> Any:
     return _flag(text, default, panel="Limits")
 
 
+def _keep(things: str) -> Any:
+    return _flag(f"The newest {things} to keep for each network.", "100", panel="History")
+
+
 def serve(
     listen: Annotated[
         str | None, _flag("The gRPC address. Port 0 picks a free one.", "127.0.0.1:50051", "HOST:PORT")
@@ -20,10 +24,17 @@ def serve(
     metrics_listen: Annotated[
         str | None, _flag("The address of /metrics, or 'off'.", "127.0.0.1:9464", "HOST:PORT")
     ] = None,
+    database: Annotated[
+        str | None,
+        _flag("postgresql://..., sqlite:///... or a file's path.", "~/.local/share/cellplan/cellplan.db", "URL"),
+    ] = None,
     solver_slots: Annotated[int | None, _flag("Solves that may run at once.", "2")] = None,
     solver_threads: Annotated[int | None, _flag("The most threads for one solve.", "the cores allowed")] = None,
     audit_slots: Annotated[int | None, _flag("Audits that may run at once; others wait.", "2")] = None,
     drain_seconds: Annotated[float | None, _flag("How long running solves may delay a shutdown.", "5")] = None,
+    keep_runs: Annotated[int | None, _keep("finished runs")] = None,
+    keep_plans: Annotated[int | None, _keep("plans")] = None,
+    keep_revisions: Annotated[int | None, _keep("revisions")] = None,
     max_cells: Annotated[int | None, _limit("Cells in a network.", "100000")] = None,
     max_channels: Annotated[int | None, _limit("Channels in the spectrum.", "4096")] = None,
     max_interfering_pairs: Annotated[int | None, _limit("Pairs of cells that interfere.", "20000000")] = None,

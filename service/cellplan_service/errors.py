@@ -1,5 +1,13 @@
 """Failures of the service itself. Refusals of input are the solver's `InputError`."""
 
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:  # the private server imports this file before it starts its worker, so NumPy must wait
+    from cellplan_solver.audit_results import Violation
+
 
 class StartupError(RuntimeError):
     """The server cannot start. The message is for the operator."""
@@ -26,3 +34,39 @@ class WorkerDiedError(Exception):
 
 class SolverError(Exception):
     """The solver raised something unforeseen. The message is its traceback, which is for the log only."""
+
+
+class NotFoundError(Exception):
+    """No such network, revision, run or plan."""
+
+
+class AlreadyExistsError(Exception):
+    """A network's name is taken."""
+
+
+class StaleEtagError(Exception):
+    """The network has changed since the caller read it."""
+
+
+class InvalidPlanError(Exception):
+    """A stored plan breaks the rules of its network as that is now."""
+
+    def __init__(self, plan_id: str, violations: Sequence[Violation]) -> None:
+        super().__init__(plan_id, violations)
+        self.plan_id = plan_id
+        self.violations = violations
+
+    def __str__(self) -> str:
+        broken = "; ".join(violation.text for violation in self.violations[:3])
+        return f"plan {self.plan_id} is not valid for the network as it is now: {broken}"
+
+
+class DatabaseUnavailableError(Exception):
+    """The database is out of reach, or too busy. `reason` is the driver's, and is for the log only."""
+
+    def __init__(self, reason: str = "") -> None:
+        super().__init__(reason)
+        self.reason = reason
+
+    def __str__(self) -> str:
+        return "the database is unavailable; try again shortly"

@@ -3,7 +3,7 @@
 from dataclasses import fields
 from typing import Annotated, Any
 
-from pydantic import Field, PositiveInt, ValidationError, field_validator
+from pydantic import Field, PositiveInt, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from cellplan_service.addresses import Address
@@ -13,16 +13,23 @@ from cellplan_solver.limits import Limits
 
 OFF = "off"
 
+Count = Annotated[int, Field(gt=0, lt=2**31)]
+
 
 class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="CELLPLAN_", env_ignore_empty=True, frozen=True, allow_inf_nan=False)
 
     listen: str = "127.0.0.1:50051"
     metrics_listen: str = "127.0.0.1:9464"
+    database: SecretStr | None = None  # None is the default SQLite file
     solver_slots: PositiveInt = 2
     solver_threads: PositiveInt = Field(default_factory=lambda: allowed_cores())
     audit_slots: PositiveInt = 2
     drain_seconds: Annotated[float, Field(ge=0)] = 5
+
+    keep_runs: Count = 100
+    keep_plans: Count = 100
+    keep_revisions: Count = 100
 
     max_cells: PositiveInt = Limits.max_cells
     max_channels: PositiveInt = Limits.max_channels

@@ -4,7 +4,17 @@ import grpc
 from google.rpc import code_pb2, error_details_pb2, status_pb2
 from grpc_status import rpc_status
 
-from cellplan_service.errors import NoWorkersError, PoolFullError, ShuttingDownError, WorkerDiedError
+from cellplan_service.errors import (
+    AlreadyExistsError,
+    DatabaseUnavailableError,
+    InvalidPlanError,
+    NotFoundError,
+    NoWorkersError,
+    PoolFullError,
+    ShuttingDownError,
+    StaleEtagError,
+    WorkerDiedError,
+)
 from cellplan_solver.errors import InputError, LimitError
 
 DOMAIN = "cellplan"
@@ -17,6 +27,11 @@ BAD_REQUEST_BYTES = 3000
 FORESEEN = (
     (LimitError, code_pb2.RESOURCE_EXHAUSTED, "LIMIT_EXCEEDED"),
     (InputError, code_pb2.INVALID_ARGUMENT, "INVALID_INPUT"),
+    (NotFoundError, code_pb2.NOT_FOUND, "NOT_FOUND"),
+    (AlreadyExistsError, code_pb2.ALREADY_EXISTS, "ALREADY_EXISTS"),
+    (StaleEtagError, code_pb2.ABORTED, "STALE_ETAG"),
+    (InvalidPlanError, code_pb2.FAILED_PRECONDITION, "INVALID_PLAN"),
+    (DatabaseUnavailableError, code_pb2.UNAVAILABLE, "DATABASE_UNAVAILABLE"),
     (PoolFullError, code_pb2.RESOURCE_EXHAUSTED, "SOLVER_POOL_FULL"),
     (ShuttingDownError, code_pb2.UNAVAILABLE, "SHUTTING_DOWN"),
     (NoWorkersError, code_pb2.UNAVAILABLE, "SOLVER_UNAVAILABLE"),
@@ -34,6 +49,8 @@ def status_of(error: Exception) -> grpc.Status:
     status.details.add().Pack(error_details_pb2.ErrorInfo(reason=reason, domain=DOMAIN))
     if isinstance(error, InputError):
         status.details.add().Pack(_bad_request(error))
+    if isinstance(error, InvalidPlanError):
+        status.details.add().Pack(_precondition_failure(error))
     result: grpc.Status = rpc_status.to_status(status)
     return result
 
@@ -46,6 +63,20 @@ def _bad_request(error: InputError) -> error_details_pb2.BadRequest:
         )
         if details.ByteSize() > BAD_REQUEST_BYTES:
             del details.field_violations[-1]
+            break
+    return details
+
+
+def _precondition_failure(error: InvalidPlanError) -> error_details_pb2.PreconditionFailure:
+    details = error_details_pb2.PreconditionFailure()
+    for violation in error.violations:
+        details.violations.add(
+            type=f"RULE_{violation.rule.name}",
+            subject=_printable(", ".join(violation.cell_ids), FAULT_BYTES),
+            description=_printable(violation.text, FAULT_BYTES),
+        )
+        if details.ByteSize() > BAD_REQUEST_BYTES:
+            del details.violations[-1]
             break
     return details
 

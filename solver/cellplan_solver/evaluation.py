@@ -35,7 +35,7 @@ def evaluate(
     check_audit(given, grade_of_service, limits)
     check_network(network, limits, poll)
     assignment = assignment_of_given(network, given)
-    violations = list(islice(_mismatched_cells(network, given), MAX_VIOLATIONS + 1))
+    violations = list(islice(mismatched_cells(network, given), MAX_VIOLATIONS + 1))
     violations += validator.broken_rules(network, assignment, most=MAX_VIOLATIONS + 1 - len(violations), poll=poll)
 
     holdings = Holdings(assignment)
@@ -56,7 +56,7 @@ def evaluate(
     )
 
 
-def _mismatched_cells(network: Network, given: GivenPlan) -> Iterator[Violation]:
+def mismatched_cells(network: Network, given: GivenPlan) -> Iterator[Violation]:
     for cell_id in network.ids:
         if cell_id not in given.channels:
             yield Violation(Rule.ALL_CELLS, (cell_id,), (), f"cell {quoted(cell_id)} is missing from the plan")

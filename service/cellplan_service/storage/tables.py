@@ -29,6 +29,9 @@ metadata = MetaData(
     }
 )
 
+# Sorts by code point on both databases, whatever the locale.
+Key = String().with_variant(String(collation="C"), "postgresql")
+
 
 def _network_id(*, primary_key: bool = False) -> Column[str]:
     return Column("network_id", ForeignKey("networks.id", ondelete="CASCADE"), nullable=False, primary_key=primary_key)
@@ -37,11 +40,11 @@ def _network_id(*, primary_key: bool = False) -> Column[str]:
 networks = Table(
     "networks",
     metadata,
-    Column("id", String, primary_key=True),
-    Column("name", String, nullable=False, unique=True),
+    Column("id", Key, primary_key=True),
+    Column("name", Key, nullable=False, unique=True),
     Column("etag", String, nullable=False),
     Column("revision", BigInteger, nullable=False),
-    Column("active_plan_id", String),
+    Column("active_plan_id", Key),
     Column("schedule", LargeBinary),
     Column("scheduled_until", BigInteger),  # the schedule owes nothing for this time or earlier
     Column("scheduled_success_time", BigInteger),  # kept here because runs are pruned
@@ -57,6 +60,7 @@ layouts = Table(
     Column("revision", BigInteger, primary_key=True),  # the first that has it
     Column("cell_count", Integer, nullable=False),
     Column("channel_count", Integer, nullable=False),
+    Column("cell_ids", Text, nullable=False),  # a JSON list, so that a demand update need not read the message
     Column("message", LargeBinary, nullable=False),
 )
 
@@ -74,12 +78,12 @@ revisions = Table(
 runs = Table(
     "runs",
     metadata,
-    Column("id", String, primary_key=True),  # ordered by time
+    Column("id", Key, primary_key=True),  # ordered by time
     _network_id(),
     Column("revision", BigInteger, nullable=False),
     Column("state", Integer, nullable=False),  # a RunState
-    Column("base_plan_id", String),
-    Column("plan_id", String),
+    Column("base_plan_id", Key),
+    Column("plan_id", Key),
     Column("attempt", Integer, nullable=False),  # only this attempt may write
     Column("crashes", Integer, nullable=False),  # the attempts that ended unasked
     Column("cancel_requested", Boolean, nullable=False),
@@ -95,7 +99,7 @@ run_work = Table(
     metadata,
     Column("run_id", ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True),
     Column("from_active_plan", Boolean, nullable=False),
-    Column("active_plan_at_start", String),
+    Column("active_plan_at_start", Key),
     Column("seconds_spent", Double, nullable=False),  # of the time limit, by the checkpoint
     Column("current", LargeBinary),  # a Plan made elsewhere
     Column("checkpoint", LargeBinary),  # a Plan
@@ -104,9 +108,9 @@ run_work = Table(
 plans = Table(
     "plans",
     metadata,
-    Column("id", String, primary_key=True),  # ordered by time
+    Column("id", Key, primary_key=True),  # ordered by time
     _network_id(),
-    Column("run_id", String, nullable=False),
+    Column("run_id", Key, nullable=False),
     Column("revision", BigInteger, nullable=False),
     Column("create_time", BigInteger, nullable=False),
     Column("summary", LargeBinary, nullable=False),  # the Plan as lists show it
@@ -118,7 +122,7 @@ plans = Table(
 requests = Table(
     "requests",
     metadata,
-    Column("request_id", Text, primary_key=True),
+    Column("id", Key, primary_key=True),  # a digest of the request_id, which may be any text
     Column("fingerprint", String, nullable=False),  # of the method and the request
     Column("create_time", BigInteger, nullable=False, index=True),
     Column("response", LargeBinary, nullable=False),
@@ -127,6 +131,6 @@ requests = Table(
 executors = Table(
     "executors",
     metadata,
-    Column("id", String, primary_key=True),
+    Column("id", Key, primary_key=True),
     Column("heartbeat_time", BigInteger, nullable=False),  # by the database's clock
 )

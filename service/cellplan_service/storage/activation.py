@@ -1,0 +1,75 @@
+"""Putting a plan on air. `judge` is slow and needs no transaction; `activate` is quick if its verdict still stands."""
+
+from dataclasses import dataclass
+from itertools import islice
+
+from sqlalchemy import Connection, select
+
+from cellplan.v1.plan_pb2 import Plan
+from cellplan_service.errors import InvalidPlanError
+from cellplan_service.network_decoding import decode_network
+from cellplan_service.storage.networks import NetworkRow, change_network
+from cellplan_service.storage.plans import load_plan, require_plan
+from cellplan_service.storage.revisions import Revision, load_revision
+from cellplan_service.storage.tables import revisions
+from cellplan_solver import validator
+from cellplan_solver.audit_results import Violation
+from cellplan_solver.checks import MAX_FAULTS
+from cellplan_solver.evaluation import mismatched_cells
+from cellplan_solver.limits import Limits
+from cellplan_solver.network import GivenPlan, Network
+from cellplan_solver.retuning import assignment_of_given
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verdict:
+    """A plan set against one revision."""
+
+    violations: tuple[Violation, ...]  # the first few
+    blocking: float
+    revision: int
+    layout_revision: int
+    depends_on_traffic: bool  # whether other traffic could change the violations
+
+
+def judge(revision: Revision, plan: Plan, limits: Limits) -> Verdict:
+    network, given = network_of(revision, limits), given_plan(plan)
+    assignment = assignment_of_given(network, given)
+    violations = tuple(islice(mismatched_cells(network, given), MAX_FAULTS))
+    return Verdict(
+        violations=violations or tuple(validator.broken_rules(network, assignment, most=MAX_FAULTS)),
+        blocking=validator.average_blocking(network, assignment),
+        revision=revision.number,
+        layout_revision=revision.traffic.layout_revision,
+        depends_on_traffic=network.max_cell_blocking is not None,
+    )
+
+
+def activate(
+    connection: Connection, network: NetworkRow, plan_id: str, limits: Limits, verdict: Verdict | None = None
+) -> NetworkRow:
+    """Make a stored plan the locked network's active one, or raise `InvalidPlanError` before anything is written."""
+    require_plan(connection, network, plan_id)
+    if verdict is None or not _stands(connection, network, verdict):
+        newest = load_revision(connection, network.id, network.revision)
+        verdict = judge(newest, load_plan(connection, network, plan_id).plan, limits)
+    if verdict.violations:
+        raise InvalidPlanError(plan_id, verdict.violations)
+    if plan_id == network.active_plan_id:
+        return network
+    return change_network(connection, network, active_plan_id=plan_id)
+
+
+def network_of(revision: Revision, limits: Limits) -> Network:
+    return decode_network(revision.message(), limits, lambda: None)
+
+
+def given_plan(plan: Plan) -> GivenPlan:
+    return GivenPlan({cell.id: cell.channels[:] for cell in plan.cells})
+
+
+def _stands(connection: Connection, network: NetworkRow, verdict: Verdict) -> bool:
+    if verdict.depends_on_traffic:
+        return verdict.revision == network.revision
+    query = select(revisions.c.layout_revision).filter_by(network_id=network.id, revision=network.revision)
+    return connection.scalar(query) == verdict.layout_revision

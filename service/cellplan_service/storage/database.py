@@ -1,0 +1,91 @@
+"""Transactions, and the threads that run them."""
+
+import asyncio
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextvars import copy_context
+from functools import partial
+from typing import ParamSpec, TypeVar
+
+from sqlalchemy import URL, Connection, exc
+
+from cellplan_service.errors import DatabaseUnavailableError
+from cellplan_service.storage.engines import engine_for
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+QUICK_THREADS = 8
+LONG_THREADS = 4
+
+
+class Database:
+    """`opening.open_database` gives one whose schema is ready.
+
+    PostgreSQL ends a transaction that idles for `engines.IDLE_TRANSACTION_SECONDS`, and SQLite has one writer at a
+    time, so compute outside transactions. A writer locks the network's row first, and then any rows of its runs.
+    """
+
+    def __init__(self, url: URL) -> None:
+        self.url = url
+        self.is_sqlite = url.get_backend_name() == "sqlite"
+        self.engine = engine_for(url)
+        # SQLite's own waiting polls with ever longer sleeps, which can starve a writer.
+        self._turn: AbstractContextManager[object] = threading.Lock() if self.is_sqlite else nullcontext()
+        self._quick = ThreadPoolExecutor(QUICK_THREADS, "database")
+        self._long = ThreadPoolExecutor(LONG_THREADS, "database-long")
+
+    @contextmanager
+    def read(self) -> Iterator[Connection]:
+        """One consistent snapshot. It neither waits for writers nor holds them up."""
+        with reaching(), self.engine.connect() as connection:
+            if self.is_sqlite:
+                connection.exec_driver_sql("BEGIN")
+            else:
+                connection.execution_options(isolation_level="REPEATABLE READ", postgresql_readonly=True)
+            yield connection
+            connection.commit()  # psycopg forgets its prepared statements on a rollback
+
+    @contextmanager
+    def write(self) -> Iterator[Connection]:
+        """Commits durably at the end of the block, or rolls back if that raises. Never nest it."""
+        with reaching(), self._turn, self.engine.begin() as connection:
+            if self.is_sqlite:
+                connection.exec_driver_sql("BEGIN IMMEDIATE")
+            yield connection
+
+    async def call(self, work: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
+        """Run a few small queries off the event loop. Work that has begun goes on if the caller is cancelled."""
+        return await _in_thread(self._quick, partial(work, *args, **kwargs))
+
+    async def call_long(self, work: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
+        """As `call`, in other threads, for work that grows with a network's size."""
+        return await _in_thread(self._long, partial(work, *args, **kwargs))
+
+    def close(self) -> None:
+        for threads in (self._quick, self._long):
+            threads.shutdown(wait=False, cancel_futures=True)
+        self.engine.dispose()
+
+
+@contextmanager
+def reaching() -> Iterator[None]:
+    """Turn a lost connection, a wait that timed out or a full disk into `DatabaseUnavailableError`."""
+    try:
+        yield
+    except exc.TimeoutError as error:
+        raise DatabaseUnavailableError("every connection is busy") from error
+    except exc.DBAPIError as error:
+        if error.connection_invalidated or isinstance(error, exc.OperationalError) or _is_standby(error):
+            raise DatabaseUnavailableError(" ".join(str(error.orig).split())) from error
+        raise
+
+
+def _is_standby(error: exc.DBAPIError) -> bool:
+    return getattr(error.orig, "sqlstate", None) == "25006"  # read_only_sql_transaction, as during a failover
+
+
+async def _in_thread(threads: ThreadPoolExecutor, work: Callable[[], T]) -> T:
+    return await asyncio.get_running_loop().run_in_executor(threads, copy_context().run, work)
