@@ -1,9 +1,49 @@
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack
+from pathlib import Path
 
 import pytest
 
+from tests.databases import Postgres, running_postgres
 from tests.servers import Server, running_server
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _no_real_database(tmp_path_factory: pytest.TempPathFactory) -> Iterator[None]:
+    """However a test starts a server, it must not reach the user's own data."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_DATA_HOME", str(tmp_path_factory.mktemp("data")))
+        patch.delenv("CELLPLAN_DATABASE", raising=False)
+        yield
+
+
+@pytest.fixture(scope="session")
+def postgres() -> Iterator[Postgres]:
+    """Shared by all tests. One that stops it takes `own_postgres`."""
+    with running_postgres() as postgres:
+        yield postgres
+
+
+@pytest.fixture
+def own_postgres() -> Iterator[Postgres]:
+    with running_postgres() as postgres:
+        yield postgres
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def database_url(request: pytest.FixtureRequest, tmp_path: Path) -> str:
+    """An empty database of each kind."""
+    if request.param == "sqlite":
+        return f"sqlite:///{tmp_path}/cellplan.db"
+    return request.getfixturevalue("postgres").new_database()
+
+
+@pytest.fixture(scope="session", params=["sqlite", "postgresql"])
+def storing_server(request: pytest.FixtureRequest) -> Iterator[Server]:
+    """A server on each kind of database, shared by the contract tests. Give your networks names of their own."""
+    options = [] if request.param == "sqlite" else ["--database", request.getfixturevalue("postgres").new_database()]
+    with running_server(*options) as server:
+        yield server
 
 
 @pytest.fixture(scope="session")

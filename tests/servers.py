@@ -80,13 +80,12 @@ class Server:
 
 @contextmanager
 def running_server(*options: str, env: Mapping[str, str] | None = None) -> Iterator[Server]:
-    """Start a server on free loopback ports. Its workers may still be starting when this yields."""
+    """Start a server on free loopback ports, by default with an empty database. Its workers may still be starting."""
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("CELLPLAN_")}
     ports = {"CELLPLAN_LISTEN": "127.0.0.1:0", "CELLPLAN_METRICS_LISTEN": "127.0.0.1:0"}
-    with tempfile.NamedTemporaryFile(suffix=".log") as log:
-        process = subprocess.Popen(
-            [*SERVE, *options], stdout=log, stderr=log, env={**inherited, **ports, **(env or {})}, process_group=0
-        )
+    with tempfile.NamedTemporaryFile(suffix=".log") as log, tempfile.TemporaryDirectory() as data:
+        variables = {**inherited, **ports, "XDG_DATA_HOME": data, **(env or {})}
+        process = subprocess.Popen([*SERVE, *options], stdout=log, stderr=log, env=variables, process_group=0)
         server = Server(process, Path(log.name))
         try:
             wait_for(lambda: "Serving gRPC on" in server.log or process.poll() is not None)
