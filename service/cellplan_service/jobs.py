@@ -8,12 +8,13 @@ from dataclasses import replace
 from typing import TypeVar
 
 from cellplan_service.protocol import Task
-from cellplan_solver.results import NoPlan, Plan, Progress
+from cellplan_solver.results import Assignment, NoPlan, Plan, Progress
 
 T = TypeVar("T")
 
 LEAST_INTERVAL = 0.11  # at most ten events in any second, with room for jitter
 HEARTBEAT_INTERVAL = 1.0  # proxies drop idle streams
+STOP_GRACE = 0.5  # seconds for which a solver may go on once nobody waits for its answer
 
 
 class Job:
@@ -23,6 +24,9 @@ class Job:
         self.task = task
         self.created = time.monotonic()
         self.ended = asyncio.Event()
+        self.checkpoint: Assignment | None = None
+        self.stop_asked = asyncio.Event()
+        self.stop_grace = STOP_GRACE
         self._outcome: Plan | NoPlan | Exception | None = None
         self._progress: Progress | None = None
         self._clock_started: float | None = None
@@ -35,11 +39,17 @@ class Job:
         self._changed.set()
         self._changed = asyncio.Event()
 
+    def stop(self, grace: float) -> None:
+        """Ask for the best plan so far. A solver that has not answered within `grace` seconds is killed."""
+        self.stop_grace = grace
+        self.stop_asked.set()
+
     def end(self, outcome: Plan | NoPlan | Exception | None) -> None:
         """Settle the job, unless it is settled already. None abandons it."""
         if not self.ended.is_set():
             self._outcome = outcome
             self.ended.set()
+            self.stop(STOP_GRACE)
             self._changed.set()
 
     async def progress(self) -> AsyncIterator[Progress | None]:

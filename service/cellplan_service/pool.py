@@ -48,7 +48,11 @@ class SolverPool:
         self._closing = False
         metrics.slots.set(slots)
         metrics.queue_depth.set_function(lambda: len(self._queue))
-        metrics.workers_ready.set_function(lambda: sum(seat.warm for seat in self._seats))
+        metrics.workers_ready.set_function(lambda: self.warm_workers)
+
+    @property
+    def warm_workers(self) -> int:
+        return sum(seat.warm for seat in self._seats)
 
     def start(self) -> None:
         self._keepers = [asyncio.create_task(self._keep_filled(seat)) for seat in self._seats]

@@ -9,9 +9,7 @@ from cellplan_service.errors import WorkerDiedError
 from cellplan_service.jobs import Job
 from cellplan_service.launching import Child
 from cellplan_service.protocol import LENGTH, Answer, Message, Signal, Task, frame
-from cellplan_solver.results import Phase, Progress
-
-STOP_GRACE = 0.5  # seconds for which a solver that was asked to stop may go on
+from cellplan_solver.results import Assignment, Phase, Progress
 
 
 class SolverProcess:
@@ -20,6 +18,7 @@ class SolverProcess:
         self._reader = reader
         self._writer = writer
         self._on_progress: Callable[[Progress], None] = _ignore
+        self._job: Job | None = None
         self._replies: asyncio.Queue[Signal | Answer] = asyncio.Queue()
 
     async def warmed_up(self, on_compile: Callable[[], None]) -> None:
@@ -27,23 +26,24 @@ class SolverProcess:
         await self._replies.get()
 
     async def solve(self, job: Job) -> Answer:
-        """Run the job. If it ends first, ask the solver to stop, and raise `TimeoutError` unless it soon does."""
+        """Run the job. If it is stopped or ends first, tell the solver, and raise `TimeoutError` unless it obeys."""
 
-        async def stop_when_ended() -> None:
-            await job.ended.wait()
+        async def stop_when_asked() -> None:
+            await job.stop_asked.wait()
             self._writer.write(frame(Signal.STOP))
-            patience.reschedule(asyncio.get_running_loop().time() + STOP_GRACE)
+            patience.reschedule(asyncio.get_running_loop().time() + job.stop_grace)
 
         job.report(Progress(phase=Phase.PREPARING, elapsed=job.task.spent))
         self._on_progress = lambda progress: job.report(progress, ticking=True)
+        self._job = job
         self._writer.write(frame(job.task))
         async with asyncio.timeout(None) as patience:
-            stopper = asyncio.create_task(stop_when_ended())
+            stopper = asyncio.create_task(stop_when_asked())
             try:
                 answer = await self._replies.get()
             finally:
                 stopper.cancel()
-                self._on_progress = _ignore
+                self._on_progress, self._job = _ignore, None
         assert not isinstance(answer, Signal)
         return answer
 
@@ -64,6 +64,9 @@ class SolverProcess:
         assert not isinstance(message, Task)
         if isinstance(message, Progress):
             self._on_progress(message)
+        elif isinstance(message, Assignment):
+            if self._job is not None:
+                self._job.checkpoint = message
         else:
             self._replies.put_nowait(message)
 

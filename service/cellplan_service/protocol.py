@@ -1,7 +1,7 @@
 """What the server and a worker say to each other: pickles, each after its length, on a socket that only they hold.
 
 A starting worker sends a `Progress` if it has to compile, and `Signal.READY` once it is warm. Then it answers each
-`Task` with any `Progress`, and one `Answer`.
+`Task` with any `Progress`, any checkpoints (each an `Assignment`) and one `Answer`.
 """
 
 import pickle
@@ -14,7 +14,7 @@ from cellplan_solver.errors import InputError
 from cellplan_solver.limits import Limits
 from cellplan_solver.network import Network
 from cellplan_solver.options import SolveOptions
-from cellplan_solver.results import NoPlan, Plan, Progress
+from cellplan_solver.results import Assignment, NoPlan, Plan, Progress
 
 LENGTH = struct.Struct("!Q")
 
@@ -26,7 +26,9 @@ class Task:
     network: Network
     options: SolveOptions
     limits: Limits
-    spent: float = 0.0  # seconds of the time limit that went on converting and checking
+    spent: float = 0.0  # seconds of the time limit that went on converting and checking, or on earlier attempts
+    checkpoints: bool = False  # whether to send the best plan now and then
+    resume: Assignment | None = None  # an earlier attempt's checkpoint
 
 
 class Signal(Enum):
@@ -35,7 +37,7 @@ class Signal(Enum):
 
 
 Answer = Plan | NoPlan | InputError | SolverError
-Message = Task | Signal | Progress | Answer
+Message = Task | Signal | Progress | Assignment | Answer
 
 
 def frame(message: Message) -> bytes:

@@ -64,6 +64,8 @@ class Worker:
                 limits=task.limits,
                 on_progress=lambda progress: self._send(replace(progress, elapsed=progress.elapsed + task.spent)),
                 cancelled=stop.is_set,
+                on_checkpoint=self._send if task.checkpoints else None,
+                resume=task.resume,
             )
         except InputError as error:
             return error
