@@ -4,7 +4,7 @@ import asyncio
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext
 from contextvars import copy_context
 from functools import partial
 from typing import ParamSpec, TypeVar
@@ -12,7 +12,7 @@ from typing import ParamSpec, TypeVar
 from sqlalchemy import URL, Connection, exc
 
 from cellplan_service.errors import DatabaseUnavailableError
-from cellplan_service.storage.engines import engine_for
+from cellplan_service.storage.engines import WAIT_SECONDS, engine_for
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -32,8 +32,7 @@ class Database:
         self.url = url
         self.is_sqlite = url.get_backend_name() == "sqlite"
         self.engine = engine_for(url)
-        # SQLite's own waiting polls with ever longer sleeps, which can starve a writer.
-        self._turn: AbstractContextManager[object] = threading.Lock() if self.is_sqlite else nullcontext()
+        self._writer = threading.Lock()
         self._quick = ThreadPoolExecutor(QUICK_THREADS, "database")
         self._long = ThreadPoolExecutor(LONG_THREADS, "database-long")
 
@@ -51,7 +50,7 @@ class Database:
     @contextmanager
     def write(self) -> Iterator[Connection]:
         """Commits durably at the end of the block, or rolls back if that raises. Never nest it."""
-        with reaching(), self._turn, self.engine.begin() as connection:
+        with reaching(), self._turn() if self.is_sqlite else nullcontext(), self.engine.begin() as connection:
             if self.is_sqlite:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             yield connection
@@ -68,6 +67,16 @@ class Database:
         for threads in (self._quick, self._long):
             threads.shutdown(wait=False, cancel_futures=True)
         self.engine.dispose()
+
+    @contextmanager
+    def _turn(self) -> Iterator[None]:
+        """SQLite's own waiting polls with ever longer sleeps, which can starve a writer."""
+        if not self._writer.acquire(timeout=WAIT_SECONDS):
+            raise DatabaseUnavailableError("the database is locked")
+        try:
+            yield
+        finally:
+            self._writer.release()
 
 
 @contextmanager

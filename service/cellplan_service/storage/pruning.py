@@ -9,7 +9,9 @@ from cellplan_service.storage.tables import layouts, networks, plans, revisions,
 def prune(connection: Connection, network_id: str, settings: Settings) -> list[str]:
     """Prune a locked network, and return the ids of the runs that went. A run has ended once it has an `end_time`."""
     ended = (runs.c.network_id == network_id, runs.c.end_time.is_not(None))
-    newest = select(runs.c.id).where(*ended).order_by(runs.c.id.desc()).limit(settings.keep_runs)
+    newest = (
+        select(runs.c.id).where(*ended).order_by(runs.c.end_time.desc(), runs.c.id.desc()).limit(settings.keep_runs)
+    )
     removed = connection.scalars(delete(runs).where(*ended, runs.c.id.not_in(newest)).returning(runs.c.id)).all()
     _prune_plans(connection, network_id, settings.keep_plans)
     prune_revisions(connection, network_id, settings.keep_revisions)

@@ -31,6 +31,7 @@ class Layout:
     def of(cls, network: Network) -> "Layout":
         bare = Network()
         bare.CopyFrom(network)
+        bare.DiscardUnknownFields()  # they are unchecked, and a later release might take them for rules
         for cell in bare.cells:
             cell.ClearField("erlangs")
             cell.ClearField("period_erlangs")
