@@ -36,6 +36,11 @@ class SolverError(Exception):
     """The solver raised something unforeseen. The message is its traceback, which is for the log only."""
 
 
+class NoStorageError(Exception):
+    def __str__(self) -> str:
+        return "a private server stores nothing; use one that `cellplan serve` runs"
+
+
 class NotFoundError(Exception):
     """No such network, revision, run or plan."""
 

@@ -9,6 +9,7 @@ import grpc
 from google.protobuf.descriptor import ServiceDescriptor
 from google.protobuf.message import DecodeError
 
+from cellplan_service.errors import DatabaseUnavailableError
 from cellplan_service.metrics import Metrics
 from cellplan_service.status import status_of
 from cellplan_solver.errors import Fault, InputError
@@ -63,6 +64,8 @@ class OutcomeInterceptor(grpc.aio.ServerInterceptor):
                 code = status.code
                 if code is grpc.StatusCode.INTERNAL:
                     log.exception("%s failed", rpc)
+                elif isinstance(error, DatabaseUnavailableError):
+                    log.warning("%s could not use the database: %s", rpc, error.reason)
             finally:
                 self._metrics.requests.labels(rpc, code.name).inc()
                 log.info("%s ended with %s", rpc, code.name)

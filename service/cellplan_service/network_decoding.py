@@ -6,6 +6,7 @@ from itertools import chain
 import numpy as np
 
 from cellplan.v1 import network_pb2
+from cellplan.v1.stored_network_pb2 import CellDemand
 from cellplan_service.offloading import Poll, polled
 from cellplan_service.refusals import refuse, refuse_past_limit
 from cellplan_solver.arrays import Floats
@@ -65,23 +66,24 @@ def _traffic(cells: Cells, poll: Poll) -> Floats:
     first = next((index for index, cell in enumerate(cells) if cell.period_erlangs), None)
     if first is None:
         return np.array([cell.erlangs for cell in cells], dtype=np.float64)
-    refuse(_period_faults(cells, first))
+    refuse(period_faults(cells, first, "network.cells"))
     erlangs = np.empty((len(cells), len(cells[first].period_erlangs)))
     for index, cell in polled(enumerate(cells), poll):
         erlangs[index] = cell.period_erlangs[:]
     return erlangs
 
 
-def _period_faults(cells: Cells, first: int) -> Iterator[Fault]:
+def period_faults(cells: Sequence[network_pb2.Cell | CellDemand], first: int, field: str) -> Iterator[Fault]:
+    """`first` is the first cell that has periods, and `field` is where the request holds the cells."""
     periods = len(cells[first].period_erlangs)
     for index, cell in enumerate(cells):
         if len(cell.period_erlangs) != periods:
             yield Fault(
-                f"network.cells[{index}].period_erlangs",
+                f"{field}[{index}].period_erlangs",
                 f"the number of periods is {len(cell.period_erlangs):,} here, but {periods:,} in cells[{first}]",
             )
         elif cell.erlangs != 0:
-            yield Fault(f"network.cells[{index}].erlangs", "give erlangs or period_erlangs, not both")
+            yield Fault(f"{field}[{index}].erlangs", "give erlangs or period_erlangs, not both")
 
 
 def _positions(cells: Cells) -> Positions | None:

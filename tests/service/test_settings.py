@@ -63,7 +63,7 @@ def test_every_setting_has_a_flag_whose_help_shows_the_true_default() -> None:
     }
 
     assert shown.keys() == Settings.model_fields.keys()
-    del shown["solver_threads"]  # in words, since it depends on the machine
+    del shown["solver_threads"], shown["database"]  # these depend on the machine
     assert load_settings(**shown) == load_settings()
 
 
