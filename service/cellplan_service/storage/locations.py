@@ -12,6 +12,7 @@ from cellplan_service.errors import StartupError
 POSTGRESQL_SCHEMES = ("postgresql", "postgres", "postgresql+psycopg")
 SQLITE_PREFIX = "sqlite:///"
 NOT_A_PATH = re.compile(r"://|^(postgres|sqlite)[\w+]*:|(^|\s)(host|dbname|user|password)\s*=|:.*@", re.IGNORECASE)
+STRAY_AT = re.compile(r"(@|\?.*=).*@")
 FORMS = "give postgresql://USER:PASSWORD@HOST:PORT/NAME, sqlite:///PATH or the path of a file"
 
 
@@ -52,8 +53,8 @@ def _postgresql_url(setting: str) -> URL:
     except (ArgumentError, ValueError):
         raise _refusal(f"the URL is malformed; {FORMS}") from None
     # Otherwise the rest of the password would pass for the host, and be printed.
-    if setting.count("@") > 1 or ("@" in setting and url.username is None):
-        raise _refusal("percent-encode the user and the password: write @ as %40 and / as %2F")
+    if STRAY_AT.search(setting) or ("@" in setting and url.username is None):
+        raise _refusal("percent-encode the user and the password: write @ as %40, / as %2F and ? as %3F")
     return url.set(drivername="postgresql+psycopg")
 
 
