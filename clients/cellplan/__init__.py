@@ -6,8 +6,11 @@ The API's messages are in `cellplan.v1`.
 from typing import TYPE_CHECKING
 
 from cellplan.errors import (
+    AbortedError,
+    AlreadyExistsError,
     CellplanError,
     DeadlineExceededError,
+    FailedPreconditionError,
     FieldFault,
     FileError,
     FileFault,
@@ -15,7 +18,10 @@ from cellplan.errors import (
     InvalidArgumentError,
     NoneFoundError,
     NoPlanError,
+    NotFoundError,
+    PreconditionFault,
     ResourceExhaustedError,
+    RunError,
     ServiceError,
     UnavailableError,
 )
@@ -24,10 +30,13 @@ from cellplan.lazy import lazy_attributes
 __version__ = "0.1.0"
 
 __all__ = [
+    "AbortedError",
+    "AlreadyExistsError",
     "AsyncClient",
     "CellplanError",
     "Client",
     "DeadlineExceededError",
+    "FailedPreconditionError",
     "FieldFault",
     "FileError",
     "FileFault",
@@ -35,7 +44,11 @@ __all__ = [
     "InvalidArgumentError",
     "NoPlanError",
     "NoneFoundError",
+    "NotFoundError",
+    "PreconditionFault",
     "ResourceExhaustedError",
+    "RunError",
+    "RunResult",
     "ServiceError",
     "UnavailableError",
     "read_network",
@@ -49,6 +62,7 @@ if TYPE_CHECKING:
     from cellplan.files.given_plans import read_plan
     from cellplan.files.networks import read_network
     from cellplan.files.plans import write_plan
+    from cellplan.operations.runs import RunResult
 else:
     __getattr__ = lazy_attributes(
         __name__,
@@ -58,5 +72,6 @@ else:
             "files.given_plans": ["read_plan"],
             "files.networks": ["read_network"],
             "files.plans": ["write_plan"],
+            "operations.runs": ["RunResult"],
         },
     )

@@ -1,24 +1,59 @@
 """The asyncio client."""
 
+import asyncio
 import inspect
-from collections.abc import AsyncGenerator, AsyncIterable, AsyncIterator, Callable
+from collections.abc import AsyncGenerator, AsyncIterable, AsyncIterator, Callable, Coroutine
 from contextlib import aclosing, asynccontextmanager
-from typing import Self, Unpack
+from typing import Any, Concatenate, ParamSpec, Self, TypeVar, Unpack
 
 import grpc.aio
 
+from cellplan.errors import ServiceError
+from cellplan.operations import networks, plans, runs
 from cellplan.pacing import Pace
+from cellplan.retrying import RETRY_SECONDS, Attempts, Contact, deadline_in
 from cellplan.solving import SolveKeywords, event_of, required, solve_request
 from cellplan.status import typed_errors
+from cellplan.steps import Call, Follow, Operation, describe_as
 from cellplan.transport import client_channel_options
-from cellplan.v1 import EvaluateRequest, Evaluation, Network, Plan, Progress, SolveOptions, SolveResponse
+from cellplan.v1 import (
+    EvaluateRequest,
+    Evaluation,
+    Network,
+    Plan,
+    Progress,
+    Run,
+    SolveOptions,
+    SolveResponse,
+    WatchRunRequest,
+)
 from cellplan.v1.allocation_service_pb2_grpc import AllocationServiceStub
+from cellplan.watching import ended_early, has_ended
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+
+def _method(operation: Callable[P, Operation[T]]) -> Callable[Concatenate["AsyncClient", P], Coroutine[Any, Any, T]]:
+    async def method(client: "AsyncClient", /, *arguments: P.args, **keywords: P.kwargs) -> T:
+        steps, answer = operation(*arguments, **keywords), None
+        while True:
+            try:
+                step = steps.send(answer)
+            except StopIteration as end:
+                result: T = end.value
+                return result
+            answer = await (client._call(step) if isinstance(step, Call) else client._follow(step))
+
+    describe_as(method, operation)
+    return method
 
 
 class AsyncClient:
     """`Client` for asyncio. Create it inside the event loop that uses it."""
 
-    def __init__(self, address: str) -> None:
+    def __init__(self, address: str, *, retry_seconds: float = RETRY_SECONDS) -> None:
+        self._contact = Contact(address, retry_seconds)
         self._channel = grpc.aio.insecure_channel(address, client_channel_options(address))
         self._stub = AllocationServiceStub(self._channel)
 
@@ -30,6 +65,7 @@ class AsyncClient:
 
     async def close(self) -> None:
         """Close the connection, cancelling any calls in progress."""
+        self._contact.closed = True
         await self._channel.close()
 
     async def solve(
@@ -78,6 +114,67 @@ class AsyncClient:
         with typed_errors():
             response = await self._stub.Evaluate(request, timeout=timeout)
         return response.evaluation
+
+    create_network = _method(networks.create_network)
+    get_network = _method(networks.get_network)
+    list_networks = _method(networks.list_networks)
+    update_network = _method(networks.update_network)
+    delete_network = _method(networks.delete_network)
+    update_demand = _method(networks.update_demand)
+
+    start_run = _method(runs.start_run)
+    get_run = _method(runs.get_run)
+    list_runs = _method(runs.list_runs)
+    cancel_run = _method(runs.cancel_run)
+    wait_for_run = _method(runs.wait_for_run)
+    replan = _method(runs.replan)
+
+    get_plan = _method(plans.get_plan)
+    list_plans = _method(plans.list_plans)
+    activate_plan = _method(plans.activate_plan)
+    compare_plans = _method(plans.compare_plans)
+
+    @asynccontextmanager
+    async def watch_run(self, run_id: str, *, timeout: float | None = None) -> AsyncIterator[AsyncIterator[Run]]:
+        """As `Client.watch_run`."""
+        async with aclosing(self._states(run_id, deadline_in(timeout))) as states:
+            yield states
+
+    async def _call(self, step: Call) -> Any:
+        attempts = Attempts(self._contact, step.deadline)
+        while True:
+            try:
+                with typed_errors():
+                    response = await getattr(self._stub, step.rpc)(step.request, timeout=attempts.timeout)
+            except ServiceError as error:
+                await asyncio.sleep(attempts.pause_after(error))
+            else:
+                attempts.answered()
+                return response
+
+    async def _follow(self, step: Follow) -> Run:
+        async with aclosing(self._states(step.run_id, step.deadline)) as states:
+            async for run in states:
+                if step.on_update and inspect.isawaitable(report := step.on_update(run)):
+                    await report
+        return run
+
+    async def _states(self, run_id: str, deadline: float | None) -> AsyncGenerator[Run, None]:
+        attempts = Attempts(self._contact, deadline)
+        while True:
+            call = self._stub.WatchRun(WatchRunRequest(run_id=run_id), timeout=attempts.timeout)
+            try:
+                with typed_errors():
+                    async for response in call:
+                        attempts.answered()
+                        yield response.run
+                        if has_ended(response.run):
+                            return
+                raise ended_early()
+            except ServiceError as error:
+                await asyncio.sleep(attempts.pause_after(error))
+            finally:
+                call.cancel()
 
 
 async def _events(responses: AsyncIterable[SolveResponse]) -> AsyncGenerator[Progress | Plan, None]:

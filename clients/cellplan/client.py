@@ -1,23 +1,62 @@
 """The blocking client."""
 
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from typing import Self, Unpack
+import time
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing, contextmanager
+from typing import Any, Concatenate, ParamSpec, Self, TypeVar, Unpack
 
 import grpc
 
+from cellplan.errors import ServiceError
+from cellplan.operations import networks, plans, runs
 from cellplan.pacing import Pace
+from cellplan.retrying import RETRY_SECONDS, Attempts, Contact, deadline_in
 from cellplan.solving import SolveKeywords, event_of, required, solve_request
 from cellplan.status import typed_errors
+from cellplan.steps import Call, Follow, Operation, describe_as
 from cellplan.transport import client_channel_options
-from cellplan.v1 import EvaluateRequest, Evaluation, Network, Plan, Progress, SolveOptions, SolveResponse
+from cellplan.v1 import (
+    EvaluateRequest,
+    Evaluation,
+    Network,
+    Plan,
+    Progress,
+    Run,
+    SolveOptions,
+    SolveResponse,
+    WatchRunRequest,
+)
 from cellplan.v1.allocation_service_pb2_grpc import AllocationServiceStub
+from cellplan.watching import ended_early, has_ended
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+
+def _method(operation: Callable[P, Operation[T]]) -> Callable[Concatenate["Client", P], T]:
+    def method(client: "Client", /, *arguments: P.args, **keywords: P.kwargs) -> T:
+        steps, answer = operation(*arguments, **keywords), None
+        while True:
+            try:
+                step = steps.send(answer)
+            except StopIteration as end:
+                result: T = end.value
+                return result
+            answer = client._call(step) if isinstance(step, Call) else client._follow(step)
+
+    describe_as(method, operation)
+    return method
 
 
 class Client:
-    """A connection to the server at `address`, such as `localhost:50051`. Threads may share one."""
+    """A connection to the server at `address`, such as `localhost:50051`. Threads may share one.
 
-    def __init__(self, address: str) -> None:
+    Calls about stored networks, runs and plans ride out an outage of up to `retry_seconds`. A change is made only
+    once, however often it is sent. If this client has never reached its server, they fail at once.
+    """
+
+    def __init__(self, address: str, *, retry_seconds: float = RETRY_SECONDS) -> None:
+        self._contact = Contact(address, retry_seconds)
         self._channel = grpc.insecure_channel(address, client_channel_options(address))
         self._stub = AllocationServiceStub(self._channel)
 
@@ -29,6 +68,7 @@ class Client:
 
     def close(self) -> None:
         """Close the connection, cancelling any calls in progress."""
+        self._contact.closed = True
         self._channel.close()
 
     def solve(
@@ -82,6 +122,67 @@ class Client:
         request = EvaluateRequest(network=network, plan=plan, grade_of_service=grade_of_service)
         with typed_errors():
             return self._stub.Evaluate(request, timeout=timeout).evaluation
+
+    create_network = _method(networks.create_network)
+    get_network = _method(networks.get_network)
+    list_networks = _method(networks.list_networks)
+    update_network = _method(networks.update_network)
+    delete_network = _method(networks.delete_network)
+    update_demand = _method(networks.update_demand)
+
+    start_run = _method(runs.start_run)
+    get_run = _method(runs.get_run)
+    list_runs = _method(runs.list_runs)
+    cancel_run = _method(runs.cancel_run)
+    wait_for_run = _method(runs.wait_for_run)
+    replan = _method(runs.replan)
+
+    get_plan = _method(plans.get_plan)
+    list_plans = _method(plans.list_plans)
+    activate_plan = _method(plans.activate_plan)
+    compare_plans = _method(plans.compare_plans)
+
+    @contextmanager
+    def watch_run(self, run_id: str, *, timeout: float | None = None) -> Iterator[Iterator[Run]]:
+        """Give a run's states up to its final one, resuming after an outage. Leaving the block leaves the run going."""
+        with closing(self._states(run_id, deadline_in(timeout))) as states:
+            yield states
+
+    def _call(self, step: Call) -> Any:
+        attempts = Attempts(self._contact, step.deadline)
+        while True:
+            try:
+                with typed_errors():
+                    response = getattr(self._stub, step.rpc)(step.request, timeout=attempts.timeout)
+            except ServiceError as error:
+                time.sleep(attempts.pause_after(error))
+            else:
+                attempts.answered()
+                return response
+
+    def _follow(self, step: Follow) -> Run:
+        with closing(self._states(step.run_id, step.deadline)) as states:
+            for run in states:
+                if step.on_update:
+                    step.on_update(run)
+        return run
+
+    def _states(self, run_id: str, deadline: float | None) -> Generator[Run, None, None]:
+        attempts = Attempts(self._contact, deadline)
+        while True:
+            call = self._stub.WatchRun(WatchRunRequest(run_id=run_id), timeout=attempts.timeout)
+            try:
+                with typed_errors():
+                    for response in call:
+                        attempts.answered()
+                        yield response.run
+                        if has_ended(response.run):
+                            return
+                raise ended_early()
+            except ServiceError as error:
+                time.sleep(attempts.pause_after(error))
+            finally:
+                call.cancel()
 
 
 def _events(responses: Iterable[SolveResponse]) -> Iterator[Progress | Plan]:

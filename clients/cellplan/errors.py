@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
     import grpc
 
-    from cellplan.v1 import NoPlan, Rule
+    from cellplan.v1 import NoPlan, Rule, Run
 
 
 class CellplanError(Exception):
@@ -21,6 +21,14 @@ class FieldFault(NamedTuple):
     """What is wrong with one field of a request, whose path is such as `network.cells[3].erlangs`."""
 
     field: str
+    description: str
+
+
+class PreconditionFault(NamedTuple):
+    """One reason for a `FailedPreconditionError`, with the fields of `google.rpc.PreconditionFailure.Violation`."""
+
+    type: str
+    subject: str
     description: str
 
 
@@ -55,6 +63,28 @@ class ResourceExhaustedError(ServiceError):
     """The request is past a limit, which `faults` locates, or every solver is busy."""
 
 
+class NotFoundError(ServiceError):
+    """There is no such network, revision, run or plan."""
+
+
+class AlreadyExistsError(ServiceError):
+    """The network's name is taken."""
+
+
+class AbortedError(ServiceError):
+    """The network has changed since its `etag` was read, and the call changed nothing. Read it again."""
+
+
+class FailedPreconditionError(ServiceError):
+    """The network as it is now forbids the call, as when a plan has become invalid. `violations` says why."""
+
+    violations: tuple[PreconditionFault, ...] = ()
+
+    def __str__(self) -> str:
+        untold = [fault.description for fault in self.violations if fault.description not in self.message]
+        return "\n".join([super().__str__(), *untold])
+
+
 class UnavailableError(ServiceError):
     """The server cannot be reached or is shutting down. Trying again may work."""
 
@@ -82,6 +112,18 @@ class InfeasibleError(NoPlanError):
 
 class NoneFoundError(NoPlanError):
     """The search found no plan, but one may exist. `cell_ids` are the cells that it left short of channels."""
+
+
+class RunError(CellplanError):
+    """A run failed, or was cancelled before it had a plan. `run` is its final state."""
+
+    def __init__(self, run: Run) -> None:
+        super().__init__(run)
+        self.run = run
+
+    def __str__(self) -> str:
+        why = self.run.note or self.run.no_plan.explanation
+        return f"run {self.run.id} ended without a plan" + (f": {why}" if why else "")
 
 
 class FileFault(NamedTuple):

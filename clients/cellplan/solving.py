@@ -5,10 +5,11 @@ from typing import TypedDict, Unpack
 
 import grpc
 
-from cellplan.errors import InfeasibleError, NoneFoundError, ServiceError
+from cellplan.errors import InfeasibleError, NoneFoundError, NoPlanError, ServiceError
 from cellplan.v1 import (
     Method,
     Network,
+    NoPlan,
     Outcome,
     PaperOptions,
     Plan,
@@ -36,8 +37,12 @@ class SolveKeywords(TypedDict, total=False):
 
 
 def solve_request(network: Network, options: SolveOptions | None, **keywords: Unpack[SolveKeywords]) -> SolveRequest:
-    """Build a request in which each keyword replaces that field of `options`."""
     current = keywords.pop("current", None)
+    return SolveRequest(network=network, options=solve_options(options, keywords), current=current)
+
+
+def solve_options(options: SolveOptions | None, keywords: SolveKeywords) -> SolveOptions:
+    """Return a copy of `options` in which each keyword replaces that field."""
     fields: dict[str, object] = {field.name: value for field, value in options.ListFields()} if options else {}
     fields |= {name: value for name, value in keywords.items() if value is not None}
     if isinstance(method := fields.get("method"), str):
@@ -49,7 +54,7 @@ def solve_request(network: Network, options: SolveOptions | None, **keywords: Un
             fields["time_limit"] = timedelta(seconds=seconds)
         except (OverflowError, ValueError):
             raise ValueError(f"the time limit cannot be {seconds} seconds") from None
-    return SolveRequest(network=network, options=SolveOptions(**fields), current=current)  # type: ignore[arg-type]
+    return SolveOptions(**fields)  # type: ignore[arg-type]
 
 
 def event_of(response: SolveResponse) -> Progress | Plan | None:
@@ -60,9 +65,12 @@ def event_of(response: SolveResponse) -> Progress | Plan | None:
         case "plan":
             return response.plan
         case "no_plan":
-            proved = response.no_plan.outcome == Outcome.OUTCOME_INFEASIBLE
-            raise (InfeasibleError if proved else NoneFoundError)(response.no_plan)
+            raise no_plan_error(response.no_plan)
     return None
+
+
+def no_plan_error(no_plan: NoPlan) -> NoPlanError:
+    return (InfeasibleError if no_plan.outcome == Outcome.OUTCOME_INFEASIBLE else NoneFoundError)(no_plan)
 
 
 def required(plan: Plan | None) -> Plan:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from itertools import groupby
 
 HIGHEST_CHANNEL = 1_000_000_000
 # Far above any server's limit. It keeps a mistyped range from filling the client's memory.
@@ -21,6 +22,12 @@ def channel_numbers(spectrum: int | str | Iterable[int]) -> list[int]:
     if sum(map(len, ranges)) > MOST_CHANNELS:
         raise ValueError(f"that is past the limit of {MOST_CHANNELS:,} channels")
     return sorted({channel for channels in ranges for channel in channels})
+
+
+def channel_ranges(channels: Iterable[int]) -> str:
+    """The reverse of `channel_numbers`."""
+    runs = [[number for _, number in run] for _, run in groupby(enumerate(sorted(channels)), lambda at: at[1] - at[0])]
+    return ",".join(f"{run[0]}-{run[-1]}" if len(run) > 1 or len(runs) == 1 else str(run[0]) for run in runs)
 
 
 def _range(text: str) -> range:

@@ -5,21 +5,30 @@ from contextlib import contextmanager
 from typing import cast
 
 import grpc
-from google.rpc.error_details_pb2 import BadRequest, ErrorInfo
+from google.rpc.error_details_pb2 import BadRequest, ErrorInfo, PreconditionFailure
 from grpc_status import rpc_status
 
 from cellplan.errors import (
+    AbortedError,
+    AlreadyExistsError,
     DeadlineExceededError,
+    FailedPreconditionError,
     FieldFault,
     InvalidArgumentError,
+    NotFoundError,
+    PreconditionFault,
     ResourceExhaustedError,
     ServiceError,
     UnavailableError,
 )
 
 _ERROR_TYPES: dict[grpc.StatusCode, type[ServiceError]] = {
+    grpc.StatusCode.ABORTED: AbortedError,
+    grpc.StatusCode.ALREADY_EXISTS: AlreadyExistsError,
     grpc.StatusCode.DEADLINE_EXCEEDED: DeadlineExceededError,
+    grpc.StatusCode.FAILED_PRECONDITION: FailedPreconditionError,
     grpc.StatusCode.INVALID_ARGUMENT: InvalidArgumentError,
+    grpc.StatusCode.NOT_FOUND: NotFoundError,
     grpc.StatusCode.RESOURCE_EXHAUSTED: ResourceExhaustedError,
     grpc.StatusCode.UNAVAILABLE: UnavailableError,
 }
@@ -35,14 +44,17 @@ def typed_errors() -> Iterator[None]:
 
 
 def _service_error(call: grpc.Call) -> ServiceError:
-    info, bad_request = ErrorInfo(), BadRequest()
+    info, bad_request, unmet = ErrorInfo(), BadRequest(), PreconditionFailure()
     try:
         status = rpc_status.from_call(call)
     except ValueError:  # A proxy rewrote the status, so the details describe another one.
         status = None
     for detail in status.details if status else ():
-        for message in (info, bad_request):
+        for message in (info, bad_request, unmet):
             detail.Unpack(message)  # Leaves a message of another type as it is.
     faults = [FieldFault(violation.field, violation.description) for violation in bad_request.field_violations]
     error_type = _ERROR_TYPES.get(call.code(), ServiceError)
-    return error_type(call.code(), call.details() or "", info.reason, faults, info.metadata)
+    error = error_type(call.code(), call.details() or "", info.reason, faults, info.metadata)
+    if isinstance(error, FailedPreconditionError):
+        error.violations = tuple(PreconditionFault(v.type, v.subject, v.description) for v in unmet.violations)
+    return error

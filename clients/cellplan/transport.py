@@ -2,6 +2,9 @@
 
 import re
 
+DEFAULT_ADDRESS = "127.0.0.1:50051"
+"""Where `cellplan serve` listens unless it is told otherwise."""
+
 MAX_MESSAGE_BYTES = 128 * 1024 * 1024
 """The largest request or response."""
 
@@ -18,6 +21,9 @@ def client_channel_options(address: str) -> list[tuple[str, int]]:
         ("grpc.max_receive_message_length", MAX_MESSAGE_BYTES),
         ("grpc.keepalive_time_ms", KEEPALIVE_SECONDS * 1000),
         ("grpc.http2.max_pings_without_data", 0),
+        # By default gRPC waits up to two minutes before it looks for a server that has restarted.
+        ("grpc.initial_reconnect_backoff_ms", 100),
+        ("grpc.max_reconnect_backoff_ms", 2000),
         # gRPC would send even a loopback call to the proxy in `https_proxy`, for which loopback is another machine.
         ("grpc.enable_http_proxy", int(not _LOOPBACK.fullmatch(address))),
     ]

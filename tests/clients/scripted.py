@@ -1,11 +1,14 @@
 """A real gRPC server that plays a script, for answers that the solver cannot be made to give on demand."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
 import grpc
+from google.rpc import status_pb2
+from google.rpc.error_details_pb2 import ErrorInfo
+from grpc_status import rpc_status
 
 from cellplan.v1 import SolveRequest, SolveResponse
 from cellplan.v1.allocation_service_pb2_grpc import AllocationServiceServicer, add_AllocationServiceServicer_to_server
@@ -14,7 +17,11 @@ PATIENCE = 30
 
 
 class ScriptedService(AllocationServiceServicer):
-    """Sends `responses`. It then fails with `status` if there is one, or waits for the caller to leave if `hangs`."""
+    """Sends `responses`. It then fails with `status` if there is one, or waits for the caller to leave if `hangs`.
+
+    A call about what is stored takes the next of `answers`: a response, a status, or a function that gives one.
+    For WatchRun it is a list of responses and statuses.
+    """
 
     def __init__(self) -> None:
         self.address = ""
@@ -23,6 +30,8 @@ class ScriptedService(AllocationServiceServicer):
         self.hangs = False
         self.requests: list[SolveRequest] = []
         self.call_ended = threading.Event()
+        self.answers: list = []
+        self.server: grpc.Server | None = None
 
     def Solve(self, request, context):
         self.requests.append(request)
@@ -34,14 +43,43 @@ class ScriptedService(AllocationServiceServicer):
         if self.hangs:
             self.call_ended.wait(2 * PATIENCE)
 
+    def WatchRun(self, request, context):
+        self.requests.append(request)
+        context.add_callback(self.call_ended.set)
+        for answer in self.answers.pop(0):
+            yield _given(answer, context)
+        if self.hangs:
+            self.call_ended.wait(2 * PATIENCE)
+
+    def _unary(self, request, context):
+        self.requests.append(request)
+        return _given(self.answers.pop(0), context)
+
+    CreateNetwork = GetNetwork = ListNetworks = UpdateNetwork = DeleteNetwork = UpdateDemand = _unary
+    StartRun = GetRun = ListRuns = CancelRun = GetPlan = ListPlans = ActivatePlan = ComparePlans = _unary
+
+
+def _given(answer, context):
+    if isinstance(answer, grpc.Status):
+        context.abort_with_status(answer)
+    return answer() if callable(answer) else answer
+
+
+def refusal(code: int, *details, message: str = "sorry") -> grpc.Status:
+    status = status_pb2.Status(code=code, message=message)
+    for detail in (ErrorInfo(reason="WHY"), *details):
+        status.details.add().Pack(detail)
+    return rpc_status.to_status(status)
+
 
 @contextmanager
-def scripted_service() -> Iterator[ScriptedService]:
+def scripted_service(address: str = "127.0.0.1:0", answers: Iterable = ()) -> Iterator[ScriptedService]:
     service = ScriptedService()
+    service.answers += answers
     with ThreadPoolExecutor(2) as threads:
-        server = grpc.server(threads)
+        server = service.server = grpc.server(threads)
         add_AllocationServiceServicer_to_server(service, server)
-        service.address = f"127.0.0.1:{server.add_insecure_port('127.0.0.1:0')}"
+        service.address = f"127.0.0.1:{server.add_insecure_port(address)}"
         server.start()
         try:
             yield service
