@@ -141,7 +141,8 @@ def test_ctrl_c_frees_the_slot_of_a_running_server(server):
 def test_help_loads_no_heavy_library():
     done = run(sys.executable, "-X", "importtime", "-m", "cellplan", "--help")
     loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
-    assert re.search(r"solve .*\n +evaluate .*\n +serve ", done.stdout)
+    commands = re.findall(r"^  (\w+)  ", done.stdout, re.MULTILINE)
+    assert commands == ["solve", "evaluate", "serve", "demand", "replan", "network", "run", "plan"]
     assert "typer" in loaded
     assert not loaded & {"google.protobuf", "grpc", "numba", "numpy", "pydantic", "rich"}
 

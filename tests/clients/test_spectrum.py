@@ -1,6 +1,6 @@
 import pytest
 
-from cellplan.spectrum import channel_numbers
+from cellplan.spectrum import channel_numbers, channel_ranges
 
 
 @pytest.mark.parametrize(
@@ -26,3 +26,8 @@ def test_a_lone_number_is_a_count_and_the_rest_are_channels(spectrum, channels):
 def test_a_bad_spectrum_is_refused_with_the_cause(spectrum, message):
     with pytest.raises(ValueError, match=message):
         channel_numbers(spectrum)
+
+
+@pytest.mark.parametrize("ranges", ["70-70", "1-70", "0,2-3,9"])
+def test_channels_are_written_as_they_are_read(ranges):
+    assert channel_ranges(reversed(channel_numbers(ranges))) == ranges

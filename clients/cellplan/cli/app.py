@@ -1,16 +1,33 @@
 """The list of commands: the client's own, and those that other installed packages add."""
 
+from collections.abc import Callable
 from importlib import metadata
 from typing import Annotated
 
 import typer
 
 import cellplan
+from cellplan.cli import network, plan, run
+from cellplan.cli.demand import demand
 from cellplan.cli.evaluate import evaluate
 from cellplan.cli.option_groups import with_option_groups
+from cellplan.cli.replan import replan
+from cellplan.cli.schedule import schedule
 from cellplan.cli.solve import solve
 
 COMMAND_ENTRY_POINTS = "cellplan.commands"
+_GROUPS: dict[tuple[str, str], list[Callable[..., None]]] = {
+    ("network", "Store networks, change them and schedule their re-planning."): [
+        network.create,
+        network.get,
+        network.list_,
+        network.update,
+        network.delete,
+        schedule,
+    ],
+    ("run", "Look at, follow and cancel re-plans."): [run.get, run.list_, run.watch, run.cancel],
+    ("plan", "Look at, activate and compare stored plans."): [plan.get, plan.list_, plan.activate, plan.compare],
+}
 
 
 def build_app() -> typer.Typer:
@@ -20,6 +37,13 @@ def build_app() -> typer.Typer:
     app.command()(with_option_groups(evaluate))
     for entry_point in metadata.entry_points(group=COMMAND_ENTRY_POINTS):
         app.command(entry_point.name)(entry_point.load())
+    app.command()(with_option_groups(demand))
+    app.command()(with_option_groups(replan))
+    for (name, purpose), commands in _GROUPS.items():
+        group = typer.Typer(help=purpose, no_args_is_help=True, rich_markup_mode=None)
+        for command in commands:
+            group.command(command.__name__.removesuffix("_"))(with_option_groups(command))
+        app.add_typer(group, name=name)
     return app
 
 

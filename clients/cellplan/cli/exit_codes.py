@@ -8,4 +8,5 @@ class ExitCode(IntEnum):
     BROKEN_RULE = 1
     BAD_INPUT = 2
     SERVER_FAILED = 3
+    CONFLICT = 4
     INTERRUPTED = 130

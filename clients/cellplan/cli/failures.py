@@ -9,11 +9,15 @@ import typer
 from cellplan.cli.exit_codes import ExitCode
 from cellplan.cli.wording import listed, printable
 from cellplan.errors import (
+    AbortedError,
+    AlreadyExistsError,
+    FailedPreconditionError,
     FieldFault,
     FileError,
     InfeasibleError,
     InvalidArgumentError,
     NoPlanError,
+    NotFoundError,
     ResourceExhaustedError,
     ServiceError,
     UnavailableError,
@@ -23,12 +27,18 @@ from cellplan.files.origins import Origins, trace
 _MOST_CELLS_NAMED = 20
 # Any other field has an option of its own name.
 _OPTIONS_BY_FIELD = {
+    "base_plan_id": "--from-plan",
     "current": "--current",
+    "etag": "--etag",
     "grade_of_service": "--grade-of-service",
+    "name": "NAME",
+    "network_name": "NAME",
     "network.reuse": "--cluster-size or --reuse-distance",
     "network.reuse_distance_metres": "--reuse-distance",
     "options.change_cost_erlangs": "--change-cost",
     "options.paper": "the paper's settings",
+    "schedule.options.change_cost_erlangs": "--change-cost",
+    "schedule.options.paper": "the paper's settings",
 }
 
 
@@ -40,7 +50,13 @@ def reported_failures(origins: Origins | None = None) -> Iterator[None]:
     except FileError as error:
         fail(ExitCode.BAD_INPUT, *map(str, error.faults))
     except NoPlanError as error:
-        fail(ExitCode.NO_PLAN, *_no_plan_lines(error))
+        fail(ExitCode.NO_PLAN, *no_plan_lines(error))
+    except (NotFoundError, AlreadyExistsError) as error:
+        fail(ExitCode.BAD_INPUT, error.message)
+    except AbortedError as error:
+        fail(ExitCode.CONFLICT, error.message)
+    except FailedPreconditionError as error:
+        fail(ExitCode.BROKEN_RULE, error.message, *(violation.description for violation in error.violations))
     except UnavailableError as error:
         fail(ExitCode.SERVER_FAILED, f"the server is not available: {error.message}")
     except ServiceError as error:
@@ -56,7 +72,7 @@ def fail(code: ExitCode, *lines: str) -> NoReturn:
     raise typer.Exit(code)
 
 
-def _no_plan_lines(error: NoPlanError) -> Iterator[str]:
+def no_plan_lines(error: NoPlanError) -> Iterator[str]:
     from cellplan.rules import rule_name
     from cellplan.v1 import StopReason
 
@@ -75,6 +91,7 @@ def _no_plan_lines(error: NoPlanError) -> Iterator[str]:
 
 
 def _locate(fault: FieldFault, origins: Origins) -> str:
+    fault = fault._replace(field=fault.field.removeprefix("stored_network."))
     return str(trace(fault, origins) or f"{_option_for(fault.field)}: {fault.description}")
 
 

@@ -64,7 +64,8 @@ class NetworkOptions:
 
     def __post_init__(self) -> None:
         try:
-            channel_numbers(self.channels)
+            if self.channels is not None:
+                channel_numbers(self.channels)
         except ValueError as error:
             raise typer.BadParameter(str(error), param_hint="'--channels'") from None
         if self.cluster_size is not None and self.reuse_distance is not None:
@@ -80,17 +81,21 @@ class NetworkOptions:
         from cellplan.files.networks import read_traced_network
 
         traced = read_traced_network(cells, **asdict(self))
-        _note_unused_columns(traced.origins)
+        note_unused_columns(traced.origins)
         if _has_idle_positions(traced.network) and self.separations is None:
             raise typer.BadParameter(
                 "give --cluster-size, for q,r; --reuse-distance, for x,y and lat,lon; or --separations"
             )
-        _note_idle_rules(traced.network)
-        _note_lookalike_sites(traced.network)
+        note_doubtful_rules(traced.network)
         return traced
 
 
-def _note_unused_columns(origins: "Origins") -> None:
+def note_doubtful_rules(network: "Network") -> None:
+    _note_idle_rules(network)
+    _note_lookalike_sites(network)
+
+
+def note_unused_columns(origins: "Origins") -> None:
     tables = [table for origin in origins.values() for table in (origin, *origin.elsewhere.values())]
     unused = {table.path: table.unused_headers for table in tables}
     for path, headers in unused.items():

@@ -27,6 +27,12 @@ def fraction_option(help: str) -> Any:
     return _option(help, "FRACTION", float, lambda value: 0 < value <= 1, "a fraction above 0, such as 0.02 for 2%")
 
 
+def share_option(help: str) -> Any:
+    return _option(
+        help, "FRACTION", float, lambda value: 0 <= value <= 1, "a fraction from 0 to 1, such as 0.05 for 5%"
+    )
+
+
 def _option(
     help: str, metavar: str, convert: Callable[[str], float], fits: Callable[[float], bool], wanted: str
 ) -> Any:

@@ -14,10 +14,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReplanOptions:
-    current: Annotated[
-        Path | None, typer.Option(metavar="PLAN", help="Start from this plan: JSON, or CSV with id and channels.")
-    ] = None
+class ChangeOptions:
     max_changed_cells: Annotated[
         int | None, whole_number_option("The most cells whose channels may differ from the current plan's.")
     ] = None
@@ -25,10 +22,20 @@ class ReplanOptions:
         float | None, erlangs_option("Change a cell only if that saves this many erlangs of lost traffic.")
     ] = None
 
+    def keywords(self) -> "SolveKeywords":
+        return {"max_changed_cells": self.max_changed_cells, "change_cost_erlangs": self.change_cost}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReplanOptions(ChangeOptions):
+    current: Annotated[
+        Path | None, typer.Option(metavar="PLAN", help="Start from this plan: JSON, or CSV with id and channels.")
+    ] = None
+
     def read(self) -> tuple["SolveKeywords", "Origins"]:
         from cellplan.files.given_plans import read_traced_plan
 
-        keywords: SolveKeywords = {"max_changed_cells": self.max_changed_cells, "change_cost_erlangs": self.change_cost}
+        keywords = self.keywords()
         if self.current is None:
             return keywords, {}
         keywords["current"], origin = read_traced_plan(self.current)

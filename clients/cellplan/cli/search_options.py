@@ -32,7 +32,9 @@ class SearchOptions:
     iteration_limit: Annotated[
         int | None, whole_number_option("Stop after N moves. With --seed and --threads, repeats a plan.", bits=63)
     ] = None
-    seed: Annotated[int | None, whole_number_option("The seed of the random numbers; 0 by default.", bits=32)] = None
+    seed: Annotated[
+        int | None, whole_number_option("The seed of the random numbers; by default 0, or drawn for a run.", bits=32)
+    ] = None
     threads: Annotated[int | None, whole_number_option("The most cores to use; by default all allowed.")] = None
 
     procedures: Annotated[

@@ -1,5 +1,7 @@
 """The options that say which server a command talks to."""
 
+import os
+import shlex
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -9,7 +11,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cellplan.cli.exit_codes import ExitCode
-from cellplan.cli.failures import fail
+from cellplan.cli.failures import fail, reported_failures
+from cellplan.transport import DEFAULT_ADDRESS
 
 if TYPE_CHECKING:
     from cellplan.client import Client
@@ -35,6 +38,28 @@ class ServerOptions:
             from cellplan.client import Client  # Only now, so that a private server warms up meanwhile.
 
             yield stack.enter_context(Client(address))
+
+
+@dataclass(frozen=True, kw_only=True)
+class StoreOptions:
+    """For commands about what is stored, which a private server would forget."""
+
+    server: Annotated[
+        str, typer.Option(metavar="ADDRESS", envvar="CELLPLAN_SERVER", help="The HOST:PORT of a running server.")
+    ] = DEFAULT_ADDRESS
+
+    @contextmanager
+    def connect(self) -> Iterator["Client"]:
+        """Give a client, and end the command with a message if the block fails."""
+        from cellplan.client import Client
+
+        with reported_failures(), Client(self.server or DEFAULT_ADDRESS) as client:
+            yield client
+
+    def command(self, *words: str) -> str:
+        """Spell out another command for the same server."""
+        implied = os.environ.get("CELLPLAN_SERVER") or DEFAULT_ADDRESS
+        return shlex.join(["cellplan", *words, *([] if self.server == implied else ["--server", self.server])])
 
 
 def _start_private_server(stack: ExitStack) -> str:

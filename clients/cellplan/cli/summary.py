@@ -8,7 +8,7 @@ from rich.cells import cell_len
 
 from cellplan.cli.wording import counted, listed, percent, printable
 from cellplan.solving import METHODS
-from cellplan.v1 import CellPlan, Outcome, Plan, StopReason
+from cellplan.v1 import CellPlan, Outcome, Plan, Retuning, StopReason
 
 _CELLS_SHOWN = 5
 _BOTTLENECKS_SHOWN = 3
@@ -51,30 +51,36 @@ def worst_cells(cells: Sequence[CellPlan]) -> Iterator[str]:
         channels = textwrap.shorten(_spaced(cell.channels), 50, placeholder=" ...")
         rows.append((printable(cell.id), percent(cell.blocking), channels))
     width = max(len(blocking) for _, blocking, _ in rows)
-    return _aligned([(name, blocking.rjust(width), channels) for name, blocking, channels in rows])
+    return aligned([(name, blocking.rjust(width), channels) for name, blocking, channels in rows])
 
 
 def _retuning(plan: Plan) -> Iterator[str]:
-    if not plan.HasField("retuning"):
-        return
-    retuning, changes = plan.retuning, plan.retuning.changes
-    broken = "" if retuning.valid_before else "; the current plan breaks the rules"
+    if plan.HasField("retuning"):
+        yield ""
+        yield from retuning_lines(plan.retuning, cells=len(plan.cells), most=_CHANGES_SHOWN)
+
+
+def retuning_lines(retuning: Retuning, *, cells: int | None = None, most: int | None = None) -> Iterator[str]:
+    changes = retuning.changes
+    broken = "" if retuning.valid_before else f"; the {'earlier' if cells is None else 'current'} plan breaks the rules"
+    changed = retuning.changed_cells
+    share = counted(changed, "cell") if cells is None else f"{changed:,} of {counted(cells, 'cell')}"
     gone = f", and {len(changes) - retuning.changed_cells:,} removed" if len(changes) > retuning.changed_cells else ""
-    yield f"\nRetuning     {retuning.changed_cells:,} of {counted(len(plan.cells), 'cell')} changed{gone}"
+    yield f"Retuning     {share} changed{gone}"
     yield f"Before       {percent(retuning.blocking_before)} blocking{broken}"
     yield f"After        {percent(retuning.blocking_after)} blocking"
     if changes:
         yield ""
         rows = [
             (printable(change.id), _spaced(change.added_channels) or "-", _spaced(change.removed_channels) or "-")
-            for change in changes[:_CHANGES_SHOWN]
+            for change in changes[:most]
         ]
-        yield from _aligned([("Retune", "Add", "Remove"), *rows])
-    if len(changes) > _CHANGES_SHOWN:
-        yield f"and {len(changes) - _CHANGES_SHOWN:,} more"
+        yield from aligned([("Retune", "Add", "Remove"), *rows])
+    if most is not None and len(changes) > most:
+        yield f"and {len(changes) - most:,} more"
 
 
-def _aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:
+def aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:
     widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         yield "  ".join(text + " " * (width - cell_len(text)) for text, width in zip(row, widths, strict=True)).rstrip()

@@ -10,7 +10,7 @@ from cellplan.errors import FileError, FileFault
 from cellplan.files.origins import Origin
 from cellplan.files.table import MOST_FAULTS, read_table
 from cellplan.files.values import cell_id, label, number, quoted
-from cellplan.v1 import Cell
+from cellplan.v1 import Cell, CellDemand
 
 
 class Reading(NamedTuple):
@@ -30,7 +30,15 @@ class Demand:
         """In the order in which they first appear. A table without periods has the one period None."""
         return list(dict.fromkeys(reading.period for reading in self.readings))
 
-    def apply_to(self, cells: Sequence[Cell]) -> dict[str, Origin]:
+    def as_update(self) -> tuple[list[CellDemand], Origin]:
+        """Return the traffic of the cells that the table names."""
+        first_rows: dict[str, int] = {}
+        for reading in self.readings:
+            first_rows.setdefault(reading.cell_id, reading.row)
+        cells = [CellDemand(id=name) for name in first_rows]
+        return cells, replace(self.origin, rows=list(first_rows.values()), elsewhere=self.apply_to(cells))
+
+    def apply_to(self, cells: Sequence[Cell | CellDemand]) -> dict[str, Origin]:
         """Give every cell its traffic, and return the origin of each field that was filled."""
         if faults := list(islice(self._misfits([cell.id for cell in cells]), MOST_FAULTS + 1)):
             if len(faults) > MOST_FAULTS:

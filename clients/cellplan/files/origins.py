@@ -7,8 +7,8 @@ from pathlib import Path
 
 from cellplan.errors import FieldFault, FileFault
 
-_FIELD = re.compile(r"(?P<list>\w+\.\w+)(?:\[(?P<index>\d+)\]\.?(?P<field>.*))?")
-_MENTION = re.compile(r"\b(?P<list>(?:\w+\.)?(?:cells|separations))\[(?P<index>\d+)\](?:\.\w+)*")
+_FIELD = re.compile(r"(?P<list>(?:\w+\.)?\w+)(?:\[(?P<index>\d+)\]\.?(?P<field>.*))?")
+_MENTION = re.compile(r"\b(?:stored_network\.)?(?P<list>(?:\w+\.)?(?:cells|separations))\[(?P<index>\d+)\](?:\.\w+)*")
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,7 @@ class Origin:
     headers: Mapping[str, str] = field(default_factory=dict)  # by the item's field
     elsewhere: Mapping[str, "Origin"] = field(default_factory=dict)  # fields of the items that another file supplied
     unused_headers: Sequence[str] = ()
+    names: Sequence[str] = ()  # of each item, where there are no rows to point at
 
 
 Origins = Mapping[str, Origin]  # by the path of the repeated field, such as network.cells
@@ -35,6 +36,8 @@ def trace(fault: FieldFault, origins: Origins) -> FileFault | None:
     description = _MENTION.sub(lambda mention: _as_row(mention, origin.path, origins), fault.description)
     if match["index"] is None:
         return FileFault(origin.path, description)
+    if int(match["index"]) < len(origin.names):
+        return FileFault(origin.path, f"{origin.names[int(match['index'])]}: {description}")
     if int(match["index"]) >= len(origin.rows):
         return FileFault(origin.path, f"{fault.field.partition('.')[2]}: {description}")
     header = origin.headers.get(match["field"].partition("[")[0])

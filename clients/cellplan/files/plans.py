@@ -34,7 +34,19 @@ def check_plan_path(path: Path, inputs: Iterable[Path]) -> None:
 
 def as_json(message: Message) -> str:
     """Return protobuf's JSON form with zeros and empty lists kept: single values first, then one item a line."""
-    fields = MessageToDict(message, always_print_fields_with_no_presence=True)
+    return _laid_out(_fields(message))
+
+
+def as_json_list(name: str, messages: Iterable[Message]) -> str:
+    """Return an object whose one field lists the messages."""
+    return _laid_out({name: list(map(_fields, messages))})
+
+
+def _fields(message: Message) -> dict[str, object]:
+    return MessageToDict(message, always_print_fields_with_no_presence=True)
+
+
+def _laid_out(fields: dict[str, object]) -> str:
     lines = []
     for name, value in sorted(fields.items(), key=lambda field: isinstance(field[1], list)):
         if isinstance(value, list) and value:

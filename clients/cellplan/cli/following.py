@@ -1,0 +1,50 @@
+"""Following a run to its end, for `cellplan replan` and `cellplan run watch`."""
+
+from pathlib import Path
+
+import typer
+
+from cellplan.cli.exit_codes import ExitCode
+from cellplan.cli.failures import fail, no_plan_lines
+from cellplan.cli.progress import progress_display
+from cellplan.cli.run_summary import show_run
+from cellplan.cli.server_options import StoreOptions
+from cellplan.cli.summary import summarise
+from cellplan.cli.wording import printable
+from cellplan.client import Client
+from cellplan.errors import RunError, UnavailableError
+from cellplan.files.plans import write_plan
+from cellplan.solving import no_plan_error
+from cellplan.v1 import Phase, Progress, Run, RunState
+from cellplan.watching import has_ended
+
+
+def follow(client: Client, run_id: str, store: StoreOptions, output: Path | None, json: bool) -> None:
+    try:
+        typer.echo(f"Following run {printable(run_id)}", err=True)
+        with progress_display() as show:
+            result = client.wait_for_run(run_id, on_update=lambda run: has_ended(run) or show(_progress(run)))
+    except (KeyboardInterrupt, UnavailableError):
+        typer.echo("The run was not cancelled.", err=True)
+        note_commands(run_id, store)
+        raise
+    except RunError as error:
+        show_run(run := error.run, json)
+        reason = no_plan_lines(no_plan_error(run.no_plan)) if run.HasField("no_plan") else [str(error)]
+        fail(ExitCode.NO_PLAN, *reason)
+    show_run(result.run, json)  # First, so that the plan's id is known even if the file cannot be written.
+    if output:
+        write_plan(result.plan, output)
+    if not json:
+        saved = f"\n\nThe plan is in {printable(str(output))}." if output else ""
+        typer.echo(f"\n{summarise(result.plan)}{saved}")
+
+
+def note_commands(run_id: str, store: StoreOptions) -> None:
+    typer.echo(printable(f"To follow it: {store.command('run', 'watch', run_id)}"), err=True)
+    typer.echo(printable(f"To stop it:   {store.command('run', 'cancel', run_id)}"), err=True)
+
+
+def _progress(run: Run) -> Progress:
+    waiting = run.state == RunState.RUN_STATE_QUEUED or not run.HasField("progress")
+    return Progress(phase=Phase.PHASE_QUEUED) if waiting else run.progress

@@ -1,0 +1,61 @@
+"""`cellplan replan`."""
+
+from typing import Annotated
+
+import typer
+
+from cellplan.cli.failures import reported_failures
+from cellplan.cli.replan_options import ReplanOptions
+from cellplan.cli.search_options import SearchOptions
+from cellplan.cli.server_options import StoreOptions
+from cellplan.cli.stored_options import ActivationOptions, JsonOption, NameArgument, OutputOption, text_option
+from cellplan.cli.wording import printable
+
+
+def replan(
+    name: NameArgument,
+    *,
+    activation: ActivationOptions,
+    search: SearchOptions,
+    start: ReplanOptions,
+    from_plan: Annotated[str | None, text_option("PLAN", "Start from the stored plan with this id.")] = None,
+    from_scratch: Annotated[bool, typer.Option("--from-scratch", help="Ignore the active plan.")] = False,
+    detach: Annotated[bool, typer.Option("--detach", help="Start the run, and do not wait for it.")] = False,
+    store: StoreOptions,
+    output: OutputOption = None,
+    json: JsonOption = False,
+) -> None:
+    """Re-plan a stored network.
+
+    The run starts from the active plan. Ctrl-C leaves it going. Exits with 1 if it ends without a plan.
+    """
+    from cellplan.cli.following import follow, note_commands
+    from cellplan.cli.run_summary import show_run
+    from cellplan.files.plans import check_plan_path
+
+    if sum(map(bool, (start.current, from_plan, from_scratch))) > 1:
+        raise typer.BadParameter("give only one of --current, --from-plan and --from-scratch")
+    if detach and output:
+        raise typer.BadParameter("--detach leaves no plan for --output; give that to `cellplan run watch`")
+    with store.connect() as client:
+        keywords, origins = start.read()
+        if output:
+            check_plan_path(output, [])
+        with reported_failures(origins):
+            try:
+                run = client.start_run(
+                    name,
+                    activate=activation.activate,
+                    min_improvement=activation.min_improvement,
+                    base_plan_id=from_plan,
+                    from_scratch=from_scratch,
+                    **search.keywords() | keywords,
+                )
+            except KeyboardInterrupt:
+                typer.echo(printable(f"A run may have started. See: {store.command('run', 'list', name)}"), err=True)
+                raise
+        if detach:
+            show_run(run, json)
+            note_commands(run.id, store)
+        else:
+            follow(client, run.id, store, output, json)
