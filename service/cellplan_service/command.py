@@ -13,6 +13,10 @@ def _limit(text: str, default: str) -> Any:
     return _flag(text, default, panel="Limits")
 
 
+def _runs(text: str, default: str) -> Any:
+    return _flag(text, default, panel="Runs")
+
+
 def _keep(things: str) -> Any:
     return _flag(f"The newest {things} to keep for each network.", "100", panel="History")
 
@@ -32,6 +36,10 @@ def serve(
     solver_threads: Annotated[int | None, _flag("The most threads for one solve.", "the cores allowed")] = None,
     audit_slots: Annotated[int | None, _flag("Audits that may run at once; others wait.", "2")] = None,
     drain_seconds: Annotated[float | None, _flag("How long running solves may delay a shutdown.", "5")] = None,
+    max_waiting_runs: Annotated[int | None, _runs("Queued runs, over all networks.", "1000")] = None,
+    max_run_crashes: Annotated[int | None, _runs("Crashes after which a run fails.", "3")] = None,
+    takeover_seconds: Annotated[float | None, _runs("The silence after which a replica loses its runs.", "15")] = None,
+    schedule_poll_seconds: Annotated[float | None, _runs("How often schedules are read.", "5")] = None,
     keep_runs: Annotated[int | None, _keep("finished runs")] = None,
     keep_plans: Annotated[int | None, _keep("plans")] = None,
     keep_revisions: Annotated[int | None, _keep("revisions")] = None,

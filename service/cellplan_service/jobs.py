@@ -24,6 +24,7 @@ class Job:
         self.task = task
         self.created = time.monotonic()
         self.ended = asyncio.Event()
+        self.begun = False  # whether a process has taken it
         self.checkpoint: Assignment | None = None
         self.stop_asked = asyncio.Event()
         self.stop_grace = STOP_GRACE

@@ -48,14 +48,13 @@ class SolverPool:
         self._closing = False
         metrics.slots.set(slots)
         metrics.queue_depth.set_function(lambda: len(self._queue))
-        metrics.workers_ready.set_function(lambda: self.warm_workers)
-
-    @property
-    def warm_workers(self) -> int:
-        return sum(seat.warm for seat in self._seats)
+        metrics.workers_ready.set_function(lambda: sum(seat.warm for seat in self._seats))
 
     def start(self) -> None:
         self._keepers = [asyncio.create_task(self._keep_filled(seat)) for seat in self._seats]
+
+    async def warmed_up(self) -> None:
+        await self._until(lambda: any(seat.warm for seat in self._seats))
 
     async def close(self, drain_seconds: float = 0.0) -> None:
         """Admit no more, give the admitted jobs some time, then fail them and kill the processes."""
@@ -130,6 +129,7 @@ class SolverPool:
 
         await process.warmed_up(on_compile)
         seat.warm, seat.compiling, seat.back_off = True, False, 0.0
+        self._notify()
         log.info("Solver process %d is ready", process.pid)
 
     async def _run(self, job: Job, process: SolverProcess) -> None:

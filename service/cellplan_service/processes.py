@@ -35,7 +35,7 @@ class SolverProcess:
 
         job.report(Progress(phase=Phase.PREPARING, elapsed=job.task.spent))
         self._on_progress = lambda progress: job.report(progress, ticking=True)
-        self._job = job
+        self._job, job.begun = job, True
         self._writer.write(frame(job.task))
         async with asyncio.timeout(None) as patience:
             stopper = asyncio.create_task(stop_when_asked())

@@ -2,17 +2,20 @@
 
 import asyncio
 import logging
+import os
 import signal
+import threading
 from collections.abc import AsyncIterator, Callable
 from contextlib import AsyncExitStack, asynccontextmanager
 
 import grpc
-from grpc_health.v1 import health, health_pb2, health_pb2_grpc
+from grpc_health.v1 import health, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
 from cellplan.v1 import allocation_service_pb2, allocation_service_pb2_grpc
 from cellplan_service.addresses import Address
 from cellplan_service.errors import StartupError
+from cellplan_service.health import Health
 from cellplan_service.interceptors import OutcomeInterceptor
 from cellplan_service.launching import Child, launch_worker
 from cellplan_service.metrics import Metrics
@@ -23,6 +26,7 @@ from cellplan_service.settings import OFF, Settings
 SERVICE = allocation_service_pb2.DESCRIPTOR.services_by_name["AllocationService"]
 KEEPALIVE_SECONDS = 30  # how often clients ping, and how often we do
 FAREWELL_SECONDS = 1.0  # for calls to send their last message, once the pool has closed
+OVERTIME_SECONDS = 3.0  # after the drain, for all the rest of a shutdown
 
 log = logging.getLogger(__name__)
 
@@ -34,35 +38,59 @@ async def serve_until_signalled(settings: Settings) -> None:
     async with running(settings, launch_worker):
         await stop.wait()
         log.info("Shutting down")
+        _exit_within(settings.drain_seconds + OVERTIME_SECONDS)
 
 
 @asynccontextmanager
 async def running(
     settings: Settings, launch: Callable[[], Child], socket_path: str | None = None
 ) -> AsyncIterator[str]:
-    """Serve on `settings.listen`, or else on a Unix socket, and yield the gRPC address."""
+    """Serve on `settings.listen` and yield the gRPC address. With a Unix socket instead, nothing is stored."""
     metrics = Metrics()
     pool = SolverPool(settings.solver_slots, launch, metrics)
     server = grpc.aio.server(interceptors=[OutcomeInterceptor(SERVICE, metrics)], options=transport_options(settings))
-    checker = health.aio.HealthServicer()
-    allocation_service_pb2_grpc.add_AllocationServiceServicer_to_server(AllocationServicer(settings, pool), server)
-    health_pb2_grpc.add_HealthServicer_to_server(checker, server)
+    checks = Health(SERVICE.full_name)
+    health_pb2_grpc.add_HealthServicer_to_server(checks.servicer, server)
     reflection.enable_server_reflection([SERVICE.full_name, health.SERVICE_NAME, reflection.SERVICE_NAME], server)
-    await checker.set(SERVICE.full_name, health_pb2.HealthCheckResponse.SERVING)
 
     async with AsyncExitStack() as stack:
         if settings.metrics_listen != OFF:
             exposed = stack.enter_context(metrics.exposed(Address.parse(settings.metrics_listen)))
             log.info("Serving metrics on http://%s/metrics", exposed)
         address = _bind_unix(server, socket_path) if socket_path else _bind_tcp(server, Address.parse(settings.listen))
+        pool.start()
+        stack.push_async_callback(pool.close)
+        stack.callback(asyncio.create_task(checks.wait_for_a_worker(pool)).cancel)
+        await asyncio.sleep(0)  # the workers load while we do
+
+        servicer, runs = AllocationServicer(settings, pool), AsyncExitStack()
+        if not socket_path:
+            from cellplan_service.storing import storing
+
+            catalogue, replica = await stack.enter_async_context(storing(settings, pool, checks))
+            await stack.enter_async_context(runs)
+            await runs.enter_async_context(replica.working())
+            servicer = AllocationServicer(settings, pool, catalogue, replica.desk)
+        allocation_service_pb2_grpc.add_AllocationServiceServicer_to_server(servicer, server)
         await server.start()
         stack.push_async_callback(server.stop, FAREWELL_SECONDS)
-        pool.start()
-        stack.push_async_callback(pool.close, settings.drain_seconds)
-        stack.push_async_callback(checker.enter_graceful_shutdown)
+        stack.push_async_callback(lambda: asyncio.gather(runs.aclose(), pool.close(settings.drain_seconds)))
+        stack.push_async_callback(checks.servicer.enter_graceful_shutdown)
         log.info("Serving gRPC on %s", address)
         log.info("Solver slots: %d; threads for each: %d", settings.solver_slots, settings.solver_threads)
         yield address
+
+
+def _exit_within(seconds: float) -> None:
+    """Python would wait for threads that wait for a lost database. Whatever was acknowledged is stored by now."""
+
+    def leave() -> None:
+        log.warning("Exiting without waiting any longer for the database")
+        os._exit(0)
+
+    timer = threading.Timer(seconds, leave)
+    timer.daemon = True
+    timer.start()
 
 
 def transport_options(settings: Settings) -> list[tuple[str, int]]:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import grpc
 
+from cellplan.v1 import run_pb2 as runs
 from cellplan.v1 import stored_network_pb2 as networks
 from cellplan.v1 import stored_plan_pb2 as plans
 from cellplan.v1.allocation_service_pb2 import EvaluateRequest, EvaluateResponse, SolveRequest, SolveResponse
@@ -21,6 +22,7 @@ from cellplan_service.settings import Settings
 
 if TYPE_CHECKING:  # the private server stores nothing, and starts faster without the databases' libraries
     from cellplan_service.catalogue.catalogue import Catalogue
+    from cellplan_service.runs.desk import RunDesk
 
     Context = grpc.aio.ServicerContext[Any, Any]
 
@@ -28,10 +30,13 @@ T = TypeVar("T")
 
 
 class AllocationServicer(AllocationServiceServicer):
-    def __init__(self, settings: Settings, pool: SolverPool, catalogue: Catalogue | None = None) -> None:
+    def __init__(
+        self, settings: Settings, pool: SolverPool, catalogue: Catalogue | None = None, desk: RunDesk | None = None
+    ) -> None:
         self._settings = settings
         self._pool = pool
         self._catalogue = catalogue
+        self._desk = desk
         self._auditor = Auditor(settings.audit_slots, settings.limits)
 
     async def Solve(  # type: ignore[override]  # the stubs know only handlers that are generators
@@ -78,6 +83,21 @@ class AllocationServicer(AllocationServiceServicer):
         self, request: networks.UpdateDemandRequest, context: Context
     ) -> networks.UpdateDemandResponse:
         return await _stored(self._catalogue).update_demand(request)
+
+    async def StartRun(self, request: runs.StartRunRequest, context: Context) -> runs.StartRunResponse:
+        return await _stored(self._desk).start_run(request)
+
+    async def GetRun(self, request: runs.GetRunRequest, context: Context) -> runs.GetRunResponse:
+        return await _stored(self._desk).get_run(request)
+
+    async def ListRuns(self, request: runs.ListRunsRequest, context: Context) -> runs.ListRunsResponse:
+        return await _stored(self._desk).list_runs(request)
+
+    async def CancelRun(self, request: runs.CancelRunRequest, context: Context) -> runs.CancelRunResponse:
+        return await _stored(self._desk).cancel_run(request)
+
+    async def WatchRun(self, request: runs.WatchRunRequest, context: Context) -> None:  # type: ignore[override]
+        await _stored(self._desk).watch_run(request, context.write)
 
     async def GetPlan(self, request: plans.GetPlanRequest, context: Context) -> plans.GetPlanResponse:
         return await _stored(self._catalogue).get_plan(request)

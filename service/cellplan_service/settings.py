@@ -27,6 +27,11 @@ class Settings(BaseSettings):
     audit_slots: PositiveInt = 2
     drain_seconds: Annotated[float, Field(ge=0)] = 5
 
+    max_waiting_runs: Count = 1000
+    max_run_crashes: Count = 3
+    takeover_seconds: Annotated[float, Field(ge=1, le=86400)] = 15
+    schedule_poll_seconds: Annotated[float, Field(ge=0.1, le=3600)] = 5
+
     keep_runs: Count = 100
     keep_plans: Count = 100
     keep_revisions: Count = 100

@@ -31,7 +31,7 @@ def check_activation(policy: ActivationPolicy, field: str) -> None:
 def next_time(schedule: Schedule, after: datetime) -> datetime:
     """The first firing later than `after`, in UTC.
 
-    A local time that the clocks repeat counts the first time only. One that they skip falls on the moment of the change.
+    A local time that the clocks repeat counts the first time only. One that they skip fires when they change.
     """
     zone = ZoneInfo(zone_name(schedule))
     ticks = croniter(schedule.cron, after.astimezone(zone), second_at_beginning=True)  # as DBOS reads it

@@ -85,7 +85,7 @@ runs = Table(
     Column("base_plan_id", Key),
     Column("plan_id", Key),
     Column("attempt", Integer, nullable=False),  # only this attempt may write
-    Column("crashes", Integer, nullable=False),  # the attempts that ended unasked
+    Column("crashes", Integer, nullable=False),  # the attempts that ended unasked, and any that is under way
     Column("cancel_requested", Boolean, nullable=False),
     Column("end_time", BigInteger),
     Column("message", LargeBinary, nullable=False),  # a Run, for the fields that have no column
@@ -102,7 +102,7 @@ run_work = Table(
     Column("active_plan_at_start", Key),
     Column("seconds_spent", Double, nullable=False),  # of the time limit, by the checkpoint
     Column("current", LargeBinary),  # a Plan made elsewhere
-    Column("checkpoint", LargeBinary),  # a Plan
+    Column("checkpoint", LargeBinary),  # as `runs.checkpoints` packs it
 )
 
 plans = Table(

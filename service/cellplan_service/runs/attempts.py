@@ -1,0 +1,182 @@
+"""One attempt at a run: solving it, recording its progress, and ending it or handing it back."""
+
+import asyncio
+import logging
+import math
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import ParamSpec, TypeVar
+
+from cellplan.v1.progress_pb2 import PHASE_QUEUED
+from cellplan.v1.run_pb2 import RunState
+from cellplan_service.encoding import encode_progress, encode_result
+from cellplan_service.errors import DatabaseUnavailableError, ShuttingDownError, WorkerDiedError
+from cellplan_service.jobs import Job
+from cellplan_service.pool import SolverPool
+from cellplan_service.protocol import Task
+from cellplan_service.runs.bell import Bell
+from cellplan_service.runs.checkpoints import cancelled_plan, pack
+from cellplan_service.runs.ledger import Ending, Ledger, Report
+from cellplan_service.runs.policy import PROPOSED, decide
+from cellplan_service.runs.rows import RunRow
+from cellplan_service.runs.tasks import can_start_from_a_plan, load_task
+from cellplan_service.settings import Settings
+from cellplan_service.storage.database import Database
+from cellplan_solver.errors import InputError
+from cellplan_solver.results import Assignment, NoPlan, Phase, Plan, Progress, StopReason
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+RECORD_INTERVAL = 0.2  # between writes of progress
+SPENT_INTERVAL = 2.0  # between writes of the time spent, which shares a row with the large checkpoint
+RETRY_INTERVAL = 0.5  # while the database is out of reach
+CANCEL_GRACE = 10.0  # enough to validate the largest plan
+HAND_BACK_SHARE = 0.4  # of the drain, for the solver to give its best plan
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Workplace:
+    """What the attempts of one replica share."""
+
+    settings: Settings
+    database: Database
+    ledger: Ledger
+    pool: SolverPool
+    bell: Bell
+    closing: asyncio.Event
+
+
+class Attempt:
+    def __init__(self, place: Workplace, row: RunRow) -> None:
+        self._place = place
+        self._network_id = row.network_id
+        self._run = row.run
+        self._cancelled = row.cancel_requested
+        self._progress = row.run.progress
+        self._job: Job | None = None
+        self._resumed: Assignment | None = None
+        self._stored: Assignment | None = None
+        self._spent_stored_at = -math.inf
+
+    async def make(self) -> None:
+        """Return once the run has ended or been handed back. Raises `FencedError`, or whatever crashed the attempt."""
+        place = self._place
+        try:
+            task = await self._patiently(load_task, place.database, place.settings, self._network_id, self._run)
+            self._resumed = self._stored = task.resume
+            result = None if self._cancelled else await self._supervise(task)
+        except InputError as error:  # the network or the limits have changed since the options were checked
+            await self._finish(Ending(progress=self._progress, failure=str(error)))
+            return
+        except ShuttingDownError:
+            await self._hand_back(None)
+            return
+        if self._cancelled or (result is not None and result.stop_reason is not StopReason.CANCELLED):
+            await self._finish(await self._patiently(self._ending, task, result))
+        else:
+            await self._hand_back(result)
+
+    @property
+    def _checkpoint(self) -> Assignment | None:
+        return (self._job and self._job.checkpoint) or self._resumed
+
+    @property
+    def _stopping(self) -> bool:
+        return self._cancelled or self._place.closing.is_set()
+
+    async def _supervise(self, task: Task) -> Plan | NoPlan | None:
+        """Record the search until it ends, or stop it. None means that it was stopped and gave no answer."""
+        search = asyncio.create_task(self._search(task))
+        try:
+            while not self._stopping and not (await asyncio.wait([search], timeout=RECORD_INTERVAL))[0]:
+                await self._record()
+            if not search.done():
+                if self._job is None or not self._job.begun:
+                    return None
+                hand_back_grace = min(CANCEL_GRACE, HAND_BACK_SHARE * self._place.settings.drain_seconds)
+                self._job.stop(CANCEL_GRACE if self._cancelled else hand_back_grace)
+            return await search
+        except WorkerDiedError:
+            if self._stopping:
+                return None
+            await self._record()
+            raise
+        finally:
+            search.cancel()
+            await asyncio.gather(search, return_exceptions=True)
+
+    async def _search(self, task: Task) -> Plan | NoPlan:
+        self._progress.phase = PHASE_QUEUED  # Solve calls may hold every slot
+        async with self._place.pool.solving(task, patience=None) as job:
+            self._job = job
+            async for progress in job.progress():
+                if progress is not None:
+                    self._progress = encode_progress(progress)
+            return await job.result()
+
+    async def _record(self) -> None:
+        """A write also tells whether the run has been cancelled, deleted or taken over."""
+        checkpoint, report = self._checkpoint, self._report(self._checkpoint)
+        if checkpoint is self._stored and time.monotonic() < self._spent_stored_at + SPENT_INTERVAL:
+            report = Report(progress=report.progress)
+        with suppress(DatabaseUnavailableError):  # the search goes on, and the next write makes up for this one
+            self._cancelled = await self._place.database.call(self._place.ledger.record, self._run, report)
+            if report.seconds_spent is not None:
+                self._stored, self._spent_stored_at = checkpoint, time.monotonic()
+            self._place.bell.ring(self._run.id)
+
+    def _report(self, checkpoint: Assignment | None) -> Report:
+        if checkpoint is None:
+            return Report(progress=self._progress)
+        return Report(
+            progress=self._progress,
+            seconds_spent=self._progress.elapsed.ToTimedelta().total_seconds(),
+            checkpoint=None if checkpoint is self._stored else pack(checkpoint),
+        )
+
+    async def _hand_back(self, result: Plan | NoPlan | None) -> None:
+        best = self._checkpoint
+        if isinstance(result, Plan) and can_start_from_a_plan(self._run.options):
+            best = result.assignment
+        report = self._report(best)
+        await self._place.database.call(self._place.ledger.record, self._run, report, handing_back=True)
+        log.info("Run %s is handed back", self._run.id)
+
+    def _ending(self, task: Task, result: Plan | NoPlan | None) -> Ending:
+        if self._cancelled and not isinstance(result, Plan) and (checkpoint := self._checkpoint) is not None:
+            result = cancelled_plan(task, checkpoint, self._progress)
+        if result is None:
+            return Ending(progress=self._progress)
+        encoded = encode_result(lambda: None, result, task.network.ids)
+        if isinstance(result, NoPlan):
+            return Ending(progress=self._progress, no_plan=encoded.no_plan, failure=result.explanation)
+        place = self._place
+        decision = PROPOSED if self._cancelled else decide(place.database, self._run, encoded.plan, task.limits)
+        return Ending(progress=encode_progress(_last_progress(result)), plan=encoded.plan, decision=decision)
+
+    async def _finish(self, ending: Ending) -> None:
+        run = await self._patiently(self._place.ledger.finish, self._run, ending)
+        log.info("Run %s ended with %s; %r", run.id, RunState.Name(run.state), run.note)
+
+    async def _patiently(self, work: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
+        """Outlast a failure of the database, so that no search is wasted."""
+        while True:
+            with suppress(DatabaseUnavailableError):
+                return await self._place.database.call_long(work, *args, **kwargs)
+            await asyncio.sleep(RETRY_INTERVAL)
+
+
+def _last_progress(plan: Plan) -> Progress:
+    return Progress(
+        phase=Phase.VALIDATING,
+        elapsed=plan.effort.elapsed,
+        fraction_done=1.0,
+        best_blocking=plan.blocking,
+        lower_bound=plan.lower_bound,
+        iterations=plan.effort.iterations,
+    )

@@ -1,0 +1,118 @@
+"""One server's share of the runs: its start, its chores and its departure."""
+
+import asyncio
+import logging
+import threading
+from collections.abc import AsyncIterator, Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import asynccontextmanager, suppress
+from datetime import UTC, datetime
+
+from cellplan_service.errors import DatabaseUnavailableError, StartupError
+from cellplan_service.health import Health
+from cellplan_service.pool import SolverPool
+from cellplan_service.runs.attempts import Workplace
+from cellplan_service.runs.bell import QUEUE, Bell
+from cellplan_service.runs.desk import RunDesk
+from cellplan_service.runs.heartbeats import Heartbeat
+from cellplan_service.runs.ledger import Ledger
+from cellplan_service.runs.queue import RunQueue
+from cellplan_service.runs.runner import Runner
+from cellplan_service.runs.schedules import Schedules
+from cellplan_service.settings import Settings
+from cellplan_service.storage.database import Database, reaching
+
+LEAST_HAND_BACK_SECONDS = 1.0  # a checkpoint is stored even with no drain
+LEAVING_SECONDS = 1.5
+
+log = logging.getLogger(__name__)
+
+
+class Replica:
+    def __init__(self, settings: Settings, database: Database, pool: SolverPool, health: Health) -> None:
+        self._settings = settings
+        self._database = database
+        self._health = health
+        self._bell = Bell()
+        self._threads = ThreadPoolExecutor(3, "chore")  # one for each, so that no load of calls delays a heartbeat
+        self._queue = queue = RunQueue(database)
+        self._heartbeat = Heartbeat(database, queue, settings.takeover_seconds)
+        self._schedules = Schedules(database, queue, settings.schedule_poll_seconds)
+        place = Workplace(
+            settings=settings,
+            database=database,
+            ledger=Ledger(database, queue, settings),
+            pool=pool,
+            bell=self._bell,
+            closing=asyncio.Event(),
+        )
+        self._runner = Runner(place)
+        self.desk = RunDesk(place, queue)
+
+    @asynccontextmanager
+    async def working(self) -> AsyncIterator[None]:
+        """Take runs from the queue. Leaving the block hands them back."""
+        chores: list[asyncio.Task[None]] = []
+        try:
+            await asyncio.to_thread(self._join)
+            chores += [
+                asyncio.create_task(self._keep_beating()),
+                asyncio.create_task(self._repeat(self._heartbeat.take_over, self._heartbeat.interval)),
+                asyncio.create_task(self._repeat(self._tidy, self._settings.schedule_poll_seconds)),
+            ]
+            if not self._database.is_sqlite:
+                chores.append(asyncio.create_task(self._bell.relay(self._database)))
+            with self._bell.listening(QUEUE, self._queue.wake):
+                yield
+        finally:
+            await self._runner.hand_back(max(self._settings.drain_seconds, LEAST_HAND_BACK_SECONDS))
+            self.desk.dismiss_watchers()
+            for chore in chores:
+                chore.cancel()
+            await asyncio.gather(*chores, return_exceptions=True)
+            self._threads.shutdown(wait=False)
+            leaving = threading.Thread(target=self._leave, daemon=True)  # it may wait long for a lost database
+            leaving.start()
+            await asyncio.to_thread(leaving.join, LEAVING_SECONDS)
+            self._runner.release_threads()
+
+    def _join(self) -> None:
+        settings = self._settings
+        try:
+            with reaching():
+                self._heartbeat.join()
+                self._queue.launch(self._runner.execute, settings.solver_slots, settings.schedule_poll_seconds)
+        except DatabaseUnavailableError as error:
+            raise StartupError(f"cannot start the queue of runs: {error.reason}") from error
+
+    def _leave(self) -> None:
+        with suppress(DatabaseUnavailableError):
+            self._heartbeat.leave()
+        self._queue.close()
+
+    async def _keep_beating(self) -> None:
+        while True:
+            try:
+                await asyncio.wrap_future(self._threads.submit(self._heartbeat.beat))
+            except Exception as error:
+                if self._health.database_answers:
+                    log.warning("The database is out of reach: %s", getattr(error, "reason", error))
+                await self._health.set_database(answers=False)
+            else:
+                if not self._health.database_answers:
+                    log.info("The database answers again")
+                await self._health.set_database(answers=True)
+            await asyncio.sleep(self._heartbeat.interval)
+
+    def _tidy(self) -> None:
+        self._schedules.reconcile(datetime.now(UTC))
+        self._queue.forget_finished()
+
+    async def _repeat(self, chore: Callable[[], None], seconds: float) -> None:
+        while True:
+            try:
+                with suppress(DatabaseUnavailableError), reaching():  # the heartbeat reports that
+                    await asyncio.wrap_future(self._threads.submit(chore))
+            except Exception:
+                log.exception("A chore failed, and will be tried again")
+            await asyncio.sleep(seconds)

@@ -1,0 +1,95 @@
+"""A run's row, and the message that it stands for."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import Connection, Row, delete, select, update
+
+from cellplan.v1.run_pb2 import ListRunsRequest, ListRunsResponse, Run, RunState
+from cellplan_service.errors import NotFoundError
+from cellplan_service.runs.bell import announce
+from cellplan_service.storage.ids import is_id
+from cellplan_service.storage.networks import NetworkRow, find_network, lock_network_by_id
+from cellplan_service.storage.paging import page
+from cellplan_service.storage.tables import run_work, runs
+from cellplan_service.storage.times import now, timestamp
+from cellplan_solver.naming import quoted
+
+
+@dataclass(kw_only=True)
+class RunRow:
+    run: Run
+    network_id: str
+    crashes: int = 0  # an attempt counts from its beginning, until it ends the run or hands it back
+    cancel_requested: bool = False
+
+    def columns(self) -> dict[str, Any]:
+        run = self.run
+        return {
+            "state": run.state,
+            "base_plan_id": run.base_plan_id or None,
+            "plan_id": run.plan_id or None,
+            "attempt": run.attempts,
+            "crashes": self.crashes,
+            "cancel_requested": self.cancel_requested,
+            "end_time": run.end_time.ToMicroseconds() if has_ended(run) else None,
+            "message": run.SerializeToString(),
+        }
+
+
+def has_ended(run: Run) -> bool:
+    return run.HasField("end_time")
+
+
+def find_run(connection: Connection, run_id: str) -> Run:
+    message = connection.scalar(select(runs.c.message).where(runs.c.id == run_id)) if is_id(run_id) else None
+    if message is None:
+        raise missing_run(run_id)
+    return Run.FromString(message)
+
+
+def page_of_runs(connection: Connection, request: ListRunsRequest) -> ListRunsResponse:
+    query, scope = select(runs.c.id, runs.c.message), "runs"
+    if request.network_name:
+        network = find_network(connection, request.network_name)
+        query, scope = query.where(runs.c.network_id == network.id), f"runs of {network.id}"
+    rows, token = page(connection, query, runs.c.id, request, scope, descending=True)
+    return ListRunsResponse(runs=[Run.FromString(row.message) for row in rows], next_page_token=token)
+
+
+def lock_run(connection: Connection, run_id: str) -> RunRow | None:
+    """Only for a transaction that will not go on to lock the network."""
+    row = connection.execute(select(runs).where(runs.c.id == run_id).with_for_update()).first()
+    return None if row is None else _run_row(row)
+
+
+def lock_network_and_run(connection: Connection, run_id: str) -> tuple[NetworkRow, RunRow] | None:
+    network_id = connection.scalar(select(runs.c.network_id).where(runs.c.id == run_id)) if is_id(run_id) else None
+    if network_id is None or (network := lock_network_by_id(connection, network_id)) is None:
+        return None
+    row = lock_run(connection, run_id)
+    return None if row is None else (network, row)
+
+
+def save_run(connection: Connection, row: RunRow) -> None:
+    connection.execute(update(runs).where(runs.c.id == row.run.id).values(row.columns()))
+    announce(connection, row.run.id)
+
+
+def end_run(connection: Connection, row: RunRow, state: RunState.ValueType, note: str) -> None:
+    row.run.MergeFrom(Run(state=state, note=note, end_time=timestamp(now())))
+    save_run(connection, row)
+    connection.execute(delete(run_work).where(run_work.c.run_id == row.run.id))
+
+
+def missing_run(run_id: str) -> NotFoundError:
+    return NotFoundError(f"there is no run {quoted(run_id)}; old ones are pruned, and all go with their network")
+
+
+def _run_row(row: Row[Any]) -> RunRow:
+    return RunRow(
+        run=Run.FromString(row.message),
+        network_id=row.network_id,
+        crashes=row.crashes,
+        cancel_requested=row.cancel_requested,
+    )

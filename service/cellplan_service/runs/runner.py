@@ -1,0 +1,101 @@
+"""Seeing through the jobs that the queue gives this replica, attempt after attempt."""
+
+import asyncio
+import logging
+import threading
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from weakref import WeakValueDictionary
+
+from cellplan_service.errors import DatabaseUnavailableError, NotFoundError, NoWorkersError, WorkerDiedError
+from cellplan_service.runs.attempts import RETRY_INTERVAL, Attempt, Workplace
+from cellplan_service.runs.bell import QUEUE
+from cellplan_service.runs.ledger import FencedError, NotOursError
+from cellplan_service.runs.rows import RunRow
+
+SERVER_LOST = "its server stopped answering"
+WAKES_AFTER_A_JOB = (0.02, 0.08, 0.25)  # DBOS frees the job's place a moment after we return, and tells nobody
+
+log = logging.getLogger(__name__)
+
+
+class Runner:
+    def __init__(self, place: Workplace) -> None:
+        self._place = place
+        self._loop = asyncio.get_running_loop()
+        self._busy: set[asyncio.Task[object]] = set()
+        self._turns: WeakValueDictionary[str, asyncio.Lock] = WeakValueDictionary()
+        self._released = threading.Event()
+
+    def execute(self, run_id: str) -> bool:
+        """Called in one of DBOS's threads. Returns whether the run has ended."""
+        ended = False
+        if not self._place.closing.is_set():
+            with suppress(CancelledError):
+                ended = asyncio.run_coroutine_threadsafe(self._execute(run_id), self._loop).result()
+        if not ended and self._place.closing.is_set():
+            self._released.wait()  # or the queue would fill the place with a job that we will not do
+        return ended
+
+    async def hand_back(self, seconds: float) -> None:
+        """Have every attempt store its best plan and stop. One that takes longer than this counts as a crash."""
+        self._place.closing.set()
+        if self._busy:
+            await asyncio.wait(self._busy, timeout=seconds)
+        for task in self._busy:
+            task.cancel()
+        await asyncio.gather(*self._busy, return_exceptions=True)
+
+    def release_threads(self) -> None:
+        self._released.set()
+
+    async def _execute(self, run_id: str) -> bool:
+        task = asyncio.current_task()
+        assert task is not None
+        self._busy.add(task)
+        try:
+            # A replica that was taken for dead can be given a job again while it is still at work on it.
+            async with self._turns.setdefault(run_id, asyncio.Lock()):
+                return await self._attempt_until_ended(run_id)
+        except NotOursError:
+            return False
+        finally:
+            self._busy.remove(task)
+            for delay in WAKES_AFTER_A_JOB:
+                self._loop.call_later(delay, self._place.bell.ring, QUEUE)
+
+    async def _attempt_until_ended(self, run_id: str) -> bool:
+        place, failure = self._place, SERVER_LOST
+        while not place.closing.is_set():
+            try:
+                row = await place.database.call(place.ledger.begin, run_id, failure)
+            except NotOursError:
+                raise
+            except Exception as error:
+                if not isinstance(error, DatabaseUnavailableError):
+                    log.exception("Run %s could not begin", run_id)
+                await asyncio.sleep(RETRY_INTERVAL)
+                continue
+            place.bell.ring(run_id)
+            if row is None:
+                return True
+            failure = await self._attempt(row)
+        return False
+
+    async def _attempt(self, row: RunRow) -> str:
+        """Make one attempt, and say what to blame if the run has still not ended."""
+        run = row.run
+        log.info("Run %s of network %s begins attempt %d", run.id, run.network_name, run.attempts)
+        try:
+            await Attempt(self._place, row).make()
+        except (FencedError, NotFoundError):
+            log.info("Run %s has been taken over or deleted, so attempt %d is dropped", run.id, run.attempts)
+        except (WorkerDiedError, NoWorkersError, DatabaseUnavailableError) as error:
+            log.warning("Run %s lost attempt %d: %s", run.id, run.attempts, error)
+            return str(error)
+        except Exception:
+            log.exception("Run %s lost attempt %d", run.id, run.attempts)
+            return "the solver failed; the server's log says why"
+        finally:
+            self._place.bell.ring(run.id)
+        return SERVER_LOST

@@ -1,0 +1,50 @@
+"""From a stored run to the solver's input."""
+
+from sqlalchemy import select
+
+from cellplan.v1 import options_pb2, plan_pb2
+from cellplan.v1.run_pb2 import Run
+from cellplan_service.decoding import decode_options
+from cellplan_service.protocol import Task
+from cellplan_service.runs.checkpoints import unpack
+from cellplan_service.runs.rows import missing_run
+from cellplan_service.settings import Settings
+from cellplan_service.storage.activation import given_plan, network_of
+from cellplan_service.storage.database import Database
+from cellplan_service.storage.revisions import load_revision
+from cellplan_service.storage.tables import plans, run_work
+
+
+def load_task(database: Database, settings: Settings, network_id: str, run: Run) -> Task:
+    """A run that has a checkpoint goes on from it, with the rest of its time. Any other starts afresh."""
+    with database.read() as connection:
+        work = connection.execute(select(run_work).where(run_work.c.run_id == run.id)).first()
+        if work is None:
+            raise missing_run(run.id)
+        revision = load_revision(connection, network_id, run.revision)
+        base = work.current
+        if run.base_plan_id:
+            base = connection.execute(select(plans.c.message).where(plans.c.id == run.base_plan_id)).scalar_one()
+    network = network_of(revision, settings.limits)
+    current = None if base is None else given_plan(plan_pb2.Plan.FromString(base))
+    options = without_change_limits(run.options) if current is None else run.options
+    return Task(
+        network=network,
+        options=decode_options(options, current, settings.solver_threads),
+        limits=settings.limits,
+        spent=work.seconds_spent,
+        checkpoints=True,
+        resume=None if work.checkpoint is None else unpack(work.checkpoint, len(network.ids)),
+    )
+
+
+def can_start_from_a_plan(options: options_pb2.SolveOptions) -> bool:
+    return options.method in (options_pb2.METHOD_UNSPECIFIED, options_pb2.METHOD_AUTO)
+
+
+def without_change_limits(options: options_pb2.SolveOptions) -> options_pb2.SolveOptions:
+    free = options_pb2.SolveOptions()
+    free.CopyFrom(options)
+    free.ClearField("max_changed_cells")
+    free.ClearField("change_cost_erlangs")
+    return free
