@@ -46,6 +46,7 @@ class Server:
     log_path: Path
     address: str = ""  # HOST:PORT
     metrics_address: str = ""  # HOST:PORT, or empty if metrics are off
+    database: str = ""  # as --database takes it
 
     @property
     def log(self) -> str:
@@ -87,6 +88,9 @@ def running_server(*options: str, env: Mapping[str, str] | None = None) -> Itera
         variables = {**inherited, **ports, "XDG_DATA_HOME": data, **(env or {})}
         process = subprocess.Popen([*SERVE, *options], stdout=log, stderr=log, env=variables, process_group=0)
         server = Server(process, Path(log.name))
+        server.database = variables.get("CELLPLAN_DATABASE", f"{variables['XDG_DATA_HOME']}/cellplan/cellplan.db")
+        if "--database" in options:
+            server.database = options[options.index("--database") + 1]
         try:
             wait_for(lambda: "Serving gRPC on" in server.log or process.poll() is not None)
             address = re.search(r"Serving gRPC on (\S+)", server.log)

@@ -72,4 +72,4 @@ def _stands(connection: Connection, network: NetworkRow, verdict: Verdict) -> bo
     if verdict.depends_on_traffic:
         return verdict.revision == network.revision
     query = select(revisions.c.layout_revision).filter_by(network_id=network.id, revision=network.revision)
-    return connection.scalar(query) == verdict.layout_revision
+    return bool(connection.scalar(query) == verdict.layout_revision)

@@ -58,7 +58,7 @@ def page_of_plans(connection: Connection, network: NetworkRow, request: ListPlan
     return ListPlansResponse(stored_plans=[_stored_plan(network, row) for row in rows], next_page_token=token)
 
 
-def _stored_plan(network: NetworkRow, row: Row[Any]) -> StoredPlan:
+def _stored_plan(network: NetworkRow, row: "Row[*tuple[Any, ...]]") -> StoredPlan:
     stored = StoredPlan(
         id=row.id,
         network_name=network.name,
