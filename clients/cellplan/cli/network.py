@@ -56,7 +56,7 @@ def update(
     changes: NetworkChanges,
     store: StoreOptions,
     cells: Annotated[
-        Path | None, typer.Argument(metavar="[CELLS]", help="A CSV file of all the cells that it is to have.")
+        Path | None, typer.Argument(metavar="CELLS", help="A CSV file of all the cells that it is to have.")
     ] = None,
     etag: EtagOption = None,
     json: JsonOption = False,

@@ -12,7 +12,7 @@ from cellplan.cli.wording import printable
 def get(
     name: NameArgument,
     store: StoreOptions,
-    plan: Annotated[str | None, text_argument("[PLAN]", "The plan's id; the active plan by default.")] = None,
+    plan: Annotated[str | None, text_argument("PLAN", "The plan's id; the active plan by default.")] = None,
     output: OutputOption = None,
     json: JsonOption = False,
 ) -> None:
@@ -58,7 +58,7 @@ def compare(
     name: NameArgument,
     first: Annotated[str, text_argument("PLAN", "A plan's id. Alone, it is the plan to reach from the active one.")],
     store: StoreOptions,
-    later: Annotated[str | None, text_argument("[LATER]", "The id of the plan to reach from PLAN.")] = None,
+    later: Annotated[str | None, text_argument("LATER", "The id of the plan to reach from PLAN.")] = None,
     json: JsonOption = False,
 ) -> None:
     """List what to retune to get from one plan to another."""

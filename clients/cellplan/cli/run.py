@@ -16,7 +16,7 @@ def get(run: RunArgument, store: StoreOptions, json: JsonOption = False) -> None
 
 def list_(
     store: StoreOptions,
-    name: Annotated[str | None, text_argument("[NAME]", "A network's name; all networks by default.")] = None,
+    name: Annotated[str | None, text_argument("NAME", "A network's name; all networks by default.")] = None,
     limit: LimitOption = None,
     json: JsonOption = False,
 ) -> None:
