@@ -24,7 +24,7 @@ def decode_demand(request: UpdateDemandRequest, limits: Limits) -> Demand:
     if not request.cells:
         raise InputError([Fault("cells", "there are no cells to update")])
     refuse_past_limit("cells", len(request.cells), "cells", limits, "max_cells")
-    cells = list(request.cells)
+    cells = request.cells  # a list of them would set off a full garbage collection every few calls
     demand = Demand([cell.id for cell in cells], _erlangs(cells, limits))
     if len(set(demand.ids)) < len(cells):
         refuse(_duplicates(demand.ids))
