@@ -57,6 +57,7 @@ class Run:
 @dataclass(frozen=True)
 class Server:
     client: Client
+    address: str
     pid: int
     worker_pid: int
 
@@ -70,20 +71,23 @@ class Server:
 
 
 @contextmanager
-def warm_server() -> Iterator[Server]:
-    """`cellplan serve` on a free loopback port, with one worker that has already solved something."""
+def warm_server(*, slots: int = 1, database: str | None = None) -> Iterator[Server]:
+    """`cellplan serve` on a free loopback port, having solved something. By default it has a new SQLite file."""
     command = [CELLPLAN, "serve", "--listen", "127.0.0.1:0", "--metrics-listen", "off"]
-    command += ["--solver-slots", "1", "--solver-threads", str(THREADS)]
+    command += ["--solver-slots", str(slots), "--solver-threads", str(THREADS)]
     with (
         tempfile.NamedTemporaryFile() as log,
-        subprocess.Popen(command, stderr=log, env=environment()) as process,
+        tempfile.TemporaryDirectory() as folder,
+        subprocess.Popen(
+            [*command, "--database", database or f"sqlite:///{folder}/cellplan.db"], stderr=log, env=environment()
+        ) as process,
     ):
         try:
             address = _logged(process, Path(log.name), r"Serving gRPC on (\S+)\n")
-            worker = _logged(process, Path(log.name), r"Solver process (\d+) is ready")
+            worker = _logged(process, Path(log.name), rf"(?s)(?:Solver process (\d+) is ready.*?){{{slots}}}")
             with Client(address) as client:
                 client.solve(uniform_hexagons(), time_limit=1)
-                yield Server(client, process.pid, int(worker))
+                yield Server(client, address, process.pid, int(worker))
         finally:
             process.terminate()
 
@@ -99,5 +103,14 @@ def _logged(process: subprocess.Popen[bytes], log: Path, pattern: str) -> str:
 
 def peak_mebibytes(pid: int) -> float:
     """The most resident memory that a process has had. Needs Linux."""
+    return _mebibytes(pid, "VmHWM")
+
+
+def resident_mebibytes(pid: int) -> float:
+    """The resident memory that a process has now. Needs Linux."""
+    return _mebibytes(pid, "VmRSS")
+
+
+def _mebibytes(pid: int, name: str) -> float:
     status = dict(line.split(":", 1) for line in Path(f"/proc/{pid}/status").read_text().splitlines())
-    return int(status["VmHWM"].split()[0]) / 1024
+    return int(status[name].split()[0]) / 1024
