@@ -16,6 +16,7 @@ from grpc_reflection.v1alpha.proto_reflection_descriptor_database import ProtoRe
 from cellplan.v1 import Method, Phase, SolveRequest
 from tests.servers import PATIENCE, SERVE, Server, is_running, wait_for
 from tests.service.calls import connect, endless, failure_of, plan_of, read_until, refusal_of, request, solving
+from tests.service.running import says_serving
 
 SERVICE = "cellplan.v1.AllocationService"
 
@@ -78,6 +79,7 @@ def test_a_port_in_use_stops_the_start_with_a_short_message(server: Server, flag
 
 def test_sigterm_drains_the_running_solve_and_admits_no_more(start_server: StartServer) -> None:
     server = start_server("--solver-slots=1", f"--drain-seconds={PATIENCE}")
+    wait_for(lambda: says_serving(server))
     with connect(server.address) as channel, solving(server.address, endless(seconds=1)) as call:
         health = HealthStub(channel).Watch(HealthCheckRequest(service=SERVICE), timeout=PATIENCE)
         assert next(health).status == HealthCheckResponse.SERVING

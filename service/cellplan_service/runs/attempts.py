@@ -61,6 +61,7 @@ class Attempt:
         self._job: Job | None = None
         self._resumed: Assignment | None = None
         self._stored: Assignment | None = None
+        self._spent_before = 0.0
         self._spent_stored_at = -math.inf
 
     async def make(self) -> None:
@@ -69,6 +70,7 @@ class Attempt:
         try:
             task = await self._patiently(load_task, place.database, place.settings, self._network_id, self._run)
             self._resumed = self._stored = task.resume
+            self._spent_before = task.spent
             result = None if self._cancelled else await self._supervise(task)
         except InputError as error:  # the network or the limits have changed since the options were checked
             await self._finish(Ending(progress=self._progress, failure=str(error)))
@@ -135,7 +137,7 @@ class Attempt:
             return Report(progress=self._progress)
         return Report(
             progress=self._progress,
-            seconds_spent=self._progress.elapsed.ToTimedelta().total_seconds(),
+            seconds_spent=max(self._spent_before, self._progress.elapsed.ToTimedelta().total_seconds()),
             checkpoint=None if checkpoint is self._stored else pack(checkpoint),
         )
 

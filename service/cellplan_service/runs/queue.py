@@ -69,8 +69,12 @@ class RunQueue:
                 "scheduler_polling_interval_sec": schedule_poll_seconds,
             }
         )
+        # DBOS would take a second to notice a queue that came after the launch, and a queue needs DBOS's tables.
+        self._client._sys_db.run_migrations()
+        self._client.register_queue(
+            RUNS, worker_concurrency=slots, partition_concurrency=1, on_conflict="always_update"
+        )
         DBOS.launch()
-        DBOS.register_queue(RUNS, worker_concurrency=slots, partition_concurrency=1, on_conflict="always_update")
 
     def close(self) -> None:
         DBOS.destroy(destroy_registry=True)
