@@ -58,7 +58,7 @@ class Server:
     def metrics_text(self) -> str:
         opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
         with opener.open(f"http://{self.metrics_address}/metrics", timeout=PATIENCE) as response:
-            return response.read().decode()
+            return str(response.read(), "utf-8")
 
     def metric(self, name: str, **labels: str) -> float:
         """The sum of the samples with this name and at least these labels."""
