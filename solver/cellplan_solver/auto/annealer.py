@@ -28,7 +28,12 @@ class Annealer:
         self._checkpoint_value, self._checkpoint_due = math.inf, 0.0
 
     def is_over(self) -> bool:
-        return self.standing.is_settled() or self.monitor.should_stop()
+        return self.standing.is_settled() or self.should_stop()
+
+    def should_stop(self) -> bool:
+        """Also reports progress, and saves a checkpoint, when those are due."""
+        self._checkpoint()
+        return self.monitor.should_stop()
 
     def cool(self, held: Words, climate_at: Callable[[float], Climate], sweeps: float, until: float) -> float:
         """Anneal for so many sweeps, or until that share of the budget is spent. Returns the value reached."""
@@ -54,7 +59,6 @@ class Annealer:
     def _look(self) -> float:
         value = min(self.standing.offer(layout.held) for layout in self.team.layouts)
         self.team.focus((self.standing.gaps() > 0)[self.arena.component])
-        self._checkpoint()
         return value
 
     def _checkpoint(self) -> None:

@@ -103,7 +103,7 @@ def _anneal_and_prove(
         else:
             rounds.run_next(may_stall=False, share=FIRST_ROUND_SHARE)  # the programs start from its plan
             monitor.enter(Phase.BOUNDING)
-            prover.run(annealer.budget.allowance(SHARE_ALONE, monitor.should_stop))
+            prover.run(annealer.budget.allowance(SHARE_ALONE, annealer.should_stop))
         while not annealer.is_over():
             rounds.run_next(may_stall=open_ended and not busy())
     finally:
