@@ -9,6 +9,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Unpack
 
@@ -45,13 +46,13 @@ class Run:
 
     @property
     def visits_per_second(self) -> float | None:
-        """From the first report of annealing to the start of validation. None if no annealing was seen."""
-        firsts = {event.phase: event for _, event in reversed(self.events)}
-        if (begun := firsts.get(Phase.PHASE_ANNEALING)) is None:
-            return None
-        ended = firsts.get(Phase.PHASE_VALIDATING, self.plan.effort).elapsed
-        seconds = (ended.ToTimedelta() - begun.elapsed.ToTimedelta()).total_seconds()
-        return (self.plan.effort.iterations - begun.iterations) / seconds if seconds > 0 else None
+        """Between consecutive reports of annealing. None if there were not two."""
+        seconds = visits = 0.0
+        for (_, earlier), (_, later) in pairwise(self.events):
+            if earlier.phase == later.phase == Phase.PHASE_ANNEALING:
+                seconds += (later.elapsed.ToTimedelta() - earlier.elapsed.ToTimedelta()).total_seconds()
+                visits += later.iterations - earlier.iterations
+        return visits / seconds if seconds > 0 else None
 
 
 @dataclass(frozen=True)
