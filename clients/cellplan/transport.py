@@ -1,6 +1,7 @@
 """Settings on which a client and a server must agree."""
 
 import re
+from pathlib import Path
 
 DEFAULT_ADDRESS = "127.0.0.1:50051"
 """Where `cellplan serve` listens unless it is told otherwise."""
@@ -14,6 +15,11 @@ KEEPALIVE_SECONDS = 30
 _LOOPBACK = re.compile(r"(localhost|127(\.\d+){3}|\[::1\])(:\d+)?")
 
 
+def is_local(address: str) -> bool:
+    """Whether a call to `address` stays on this machine."""
+    return address.startswith("unix:") or bool(_LOOPBACK.fullmatch(address))
+
+
 def client_channel_options(address: str) -> list[tuple[str, int]]:
     """Return the gRPC options of a channel to `address`."""
     return [
@@ -25,5 +31,28 @@ def client_channel_options(address: str) -> list[tuple[str, int]]:
         ("grpc.initial_reconnect_backoff_ms", 100),
         ("grpc.max_reconnect_backoff_ms", 2000),
         # gRPC would send even a loopback call to the proxy in `https_proxy`, for which loopback is another machine.
-        ("grpc.enable_http_proxy", int(not _LOOPBACK.fullmatch(address))),
+        ("grpc.enable_http_proxy", int(not is_local(address))),
     ]
+
+
+def check_key_pair(cert: Path, key: Path) -> None:
+    """Raise ValueError unless the files hold a certificate and its key. gRPC would only fail to connect."""
+    import ssl
+
+    check_authority(cert)
+    try:
+        ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT).load_cert_chain(cert, key, password="")
+    except OSError as error:
+        mismatched = getattr(error, "reason", None) in ("KEY_VALUES_MISMATCH", "NO_CERTIFICATE_ASSIGNED")
+        problem = f"the key of {cert}" if mismatched else "a private key in PEM without a password"
+        raise ValueError(f"{key} is not {problem}") from None
+
+
+def check_authority(path: Path) -> None:
+    """Raise ValueError unless the file holds certificates."""
+    import ssl
+
+    try:
+        ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT).load_verify_locations(path)
+    except OSError:
+        raise ValueError(f"{path} is not a certificate in PEM") from None

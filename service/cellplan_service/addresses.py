@@ -1,8 +1,9 @@
 """Addresses to listen on."""
 
 import errno
+import ipaddress
 import socket
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 from cellplan_service.errors import StartupError
 
@@ -23,14 +24,15 @@ class Address(NamedTuple):
     def __str__(self) -> str:
         return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
 
+    def is_loopback(self, flag: str) -> bool:
+        """Whether all of the host's addresses are out of other machines' reach."""
+        return all(ipaddress.ip_address(address[0]).is_loopback for _, address in self._resolved(flag))
+
     def check_free(self, flag: str) -> None:
         """Say why the address cannot be bound. gRPC does not, and is content with one of a name's addresses."""
         failures = []
-        try:
-            candidates = socket.getaddrinfo(self.host, self.port, type=socket.SOCK_STREAM)
-        except (OSError, UnicodeError) as error:
-            raise StartupError(f"cannot listen on {self}: unknown host. Choose another with {flag}.") from error
-        for family, _, _, _, address in candidates:
+        candidates = self._resolved(flag)
+        for family, address in candidates:
             try:
                 with socket.socket(family) as probe:
                     probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
@@ -40,3 +42,10 @@ class Address(NamedTuple):
         for failure in failures:
             if failure.errno == errno.EADDRINUSE or len(failures) == len(candidates):
                 raise StartupError(f"cannot listen on {self}: {failure.strerror}. Choose another address with {flag}.")
+
+    def _resolved(self, flag: str) -> list[tuple[socket.AddressFamily, tuple[Any, ...]]]:
+        try:
+            found = socket.getaddrinfo(self.host, self.port, type=socket.SOCK_STREAM)
+        except (OSError, UnicodeError) as error:
+            raise StartupError(f"cannot listen on {self}: unknown host. Choose another with {flag}.") from error
+        return [(family, address) for family, _, _, _, address in found]

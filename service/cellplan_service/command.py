@@ -17,6 +17,10 @@ def _runs(text: str, default: str) -> Any:
     return _flag(text, default, panel="Runs")
 
 
+def _access(text: str) -> Any:
+    return typer.Option(help=text, metavar="FILE", rich_help_panel="Access")
+
+
 def _keep(things: str) -> Any:
     return _flag(f"The newest {things} to keep for each network.", "100", panel="History")
 
@@ -36,6 +40,16 @@ def serve(
     solver_threads: Annotated[int | None, _flag("The most threads for one solve.", "the cores allowed")] = None,
     audit_slots: Annotated[int | None, _flag("Audits that may run at once; others wait.", "2")] = None,
     drain_seconds: Annotated[float | None, _flag("How long running solves may delay a shutdown.", "5")] = None,
+    tls_cert: Annotated[str | None, _access("The server's certificate chain, in PEM.")] = None,
+    tls_key: Annotated[str | None, _access("Its private key, in PEM.")] = None,
+    tls_client_ca: Annotated[str | None, _access("Demand client certificates that this authority has signed.")] = None,
+    tokens_file: Annotated[str | None, _access("Demand a bearer token. Each line is NAME ROLE TOKEN.")] = None,
+    insecure: Annotated[
+        bool | None,
+        typer.Option(
+            "--insecure", help="Listen beyond loopback without TLS or authentication.", rich_help_panel="Access"
+        ),
+    ] = None,
     max_waiting_runs: Annotated[int | None, _runs("Queued runs, over all networks.", "1000")] = None,
     max_run_crashes: Annotated[int | None, _runs("Crashes after which a run fails.", "3")] = None,
     takeover_seconds: Annotated[float | None, _runs("The silence after which a replica loses its runs.", "15")] = None,

@@ -13,6 +13,18 @@ class StartupError(RuntimeError):
     """The server cannot start. The message is for the operator."""
 
 
+class AccessError(Exception):
+    """A call is refused for its credentials. The message never holds a token."""
+
+
+class UnauthenticatedError(AccessError):
+    """The call has no valid token."""
+
+
+class PermissionDeniedError(AccessError):
+    """The token's role is too weak."""
+
+
 class PoolFullError(Exception):
     """Every solver slot is taken."""
 

@@ -7,12 +7,16 @@ from typing import Any
 
 import grpc
 from google.protobuf.descriptor import ServiceDescriptor
-from google.protobuf.message import DecodeError
+from google.protobuf.message_factory import GetMessageClass
+from grpc_health.v1 import health
 
-from cellplan_service.errors import DatabaseUnavailableError
+from cellplan_service.access.gate import Gate
+from cellplan_service.access.identity import ANONYMOUS, caller, certificate_name
+from cellplan_service.errors import AccessError, DatabaseUnavailableError
 from cellplan_service.metrics import Metrics
+from cellplan_service.parsing import parse_request
 from cellplan_service.status import status_of
-from cellplan_solver.errors import Fault, InputError
+from cellplan_solver.limits import Limits
 
 Context = grpc.aio.ServicerContext[Any, Any]
 Behaviour = Callable[[Any, Context], Awaitable[Any]]
@@ -23,27 +27,43 @@ log = logging.getLogger(__name__)
 
 
 class OutcomeInterceptor(grpc.aio.ServerInterceptor):
-    """Gives each failed call its status, and counts every call.
+    """Checks each call's access, gives each failed call its status, and counts every call.
 
     Handlers are coroutines that stream with `context.write`. A generator that is cancelled during a write would not
     run its clean-up until it was collected.
     """
 
-    def __init__(self, service: ServiceDescriptor, metrics: Metrics) -> None:
+    def __init__(self, service: ServiceDescriptor, metrics: Metrics, gate: Gate, limits: Limits) -> None:
         self._metrics = metrics
-        self._rpcs = {f"/{service.full_name}/{method.name}": method.name for method in service.methods}
-        for rpc in self._rpcs.values():
-            metrics.declare_rpc(rpc)
+        self._gate = gate
+        self._limits = limits
+        self._requests = {
+            f"/{service.full_name}/{method.name}": GetMessageClass(method.input_type) for method in service.methods
+        }
+        for method in service.methods:
+            metrics.declare_rpc(method.name)
 
     async def intercept_service(
         self, continuation: Callable[[grpc.HandlerCallDetails], Awaitable[Any]], details: grpc.HandlerCallDetails
     ) -> Any:
         handler = await continuation(details)
-        if (rpc := self._rpcs.get(details.method)) is None:
+        if handler is None or details.method.startswith(f"/{health.SERVICE_NAME}/"):
+            return handler
+        rpc = details.method.rpartition("/")[2]
+        try:
+            name = self._gate.admit(rpc, details.invocation_metadata)
+        except AccessError as refusal:
+            # gRPC reads a unary request before it calls the handler. As a stream, a stranger's is never read.
+            return grpc.stream_stream_rpc_method_handler(self._observed(rpc, _refusing(rpc, refusal)))
+        if (request_type := self._requests.get(details.method)) is None:
             return handler
         shape = "unary_stream" if handler.response_streaming else "unary_unary"
-        behaviour = _parsing(handler.request_deserializer, getattr(handler, shape))
-        return handler._replace(request_deserializer=None, **{shape: self._observed(rpc, behaviour)})
+
+        async def admitted(data: bytes, context: Context) -> Any:
+            caller.set(name or certificate_name(context) or ANONYMOUS)
+            return await getattr(handler, shape)(await parse_request(request_type, data, self._limits), context)
+
+        return handler._replace(request_deserializer=None, **{shape: self._observed(rpc, admitted)})
 
     def _observed(self, rpc: str, behaviour: Behaviour) -> Behaviour:
         async def observed(request: Any, context: Context) -> Any:
@@ -74,14 +94,9 @@ class OutcomeInterceptor(grpc.aio.ServerInterceptor):
         return observed
 
 
-def _parsing(parse: Callable[[bytes], Any], behaviour: Behaviour) -> Behaviour:
-    """Parse the request as part of the call. Left to gRPC, a malformed one would be UNKNOWN and go uncounted."""
+def _refusing(rpc: str, refusal: AccessError) -> Behaviour:
+    async def refusing(_: Any, context: Context) -> Any:
+        log.warning("Refused %s from %s: %s", rpc, context.peer(), refusal)
+        raise refusal
 
-    async def parsing(data: bytes, context: Context) -> Any:
-        try:
-            request = parse(data)
-        except DecodeError:
-            raise InputError([Fault("request", "the message is malformed, or has text that is not UTF-8")]) from None
-        return await behaviour(request, context)
-
-    return parsing
+    return refusing

@@ -13,6 +13,7 @@ from grpc_health.v1 import health, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
 from cellplan.v1 import allocation_service_pb2, allocation_service_pb2_grpc
+from cellplan_service.access.gate import Gate
 from cellplan_service.addresses import Address
 from cellplan_service.errors import StartupError
 from cellplan_service.health import Health
@@ -25,6 +26,7 @@ from cellplan_service.settings import OFF, Settings
 
 SERVICE = allocation_service_pb2.DESCRIPTOR.services_by_name["AllocationService"]
 KEEPALIVE_SECONDS = 30  # how often clients ping, and how often we do
+CONNECTION_AGE_SECONDS = 600
 FAREWELL_SECONDS = 1.0  # for calls to send their last message, once the pool has closed
 OVERTIME_SECONDS = 3.0  # after the drain, for all the rest of a shutdown
 
@@ -46,9 +48,11 @@ async def running(
     settings: Settings, launch: Callable[[], Child], socket_path: str | None = None
 ) -> AsyncIterator[str]:
     """Serve on `settings.listen` and yield the gRPC address. With a Unix socket instead, nothing is stored."""
+    gate = Gate() if socket_path else Gate.of(settings)  # only its owner can reach the socket
     metrics = Metrics()
     pool = SolverPool(settings.solver_slots, launch, metrics)
-    server = grpc.aio.server(interceptors=[OutcomeInterceptor(SERVICE, metrics)], options=transport_options(settings))
+    interceptor = OutcomeInterceptor(SERVICE, metrics, gate, settings.limits)
+    server = grpc.aio.server(interceptors=[interceptor], options=transport_options(settings))
     checks = Health(SERVICE.full_name)
     health_pb2_grpc.add_HealthServicer_to_server(checks.servicer, server)
     reflection.enable_server_reflection([SERVICE.full_name, health.SERVICE_NAME, reflection.SERVICE_NAME], server)
@@ -57,7 +61,7 @@ async def running(
         if settings.metrics_listen != OFF:
             exposed = stack.enter_context(metrics.exposed(Address.parse(settings.metrics_listen)))
             log.info("Serving metrics on http://%s/metrics", exposed)
-        address = _bind_unix(server, socket_path) if socket_path else _bind_tcp(server, Address.parse(settings.listen))
+        address = _bind_unix(server, socket_path) if socket_path else _bind_tcp(server, settings.listen, gate.tls)
         pool.start()
         stack.push_async_callback(pool.close)
         stack.callback(asyncio.create_task(checks.wait_for_a_worker(pool)).cancel)
@@ -97,6 +101,8 @@ def transport_options(settings: Settings) -> list[tuple[str, int]]:
     return [
         ("grpc.so_reuseport", 0),  # or a second server would silently take half of the calls
         ("grpc.max_receive_message_length", settings.max_message_bytes),
+        # New calls then take a new connection, so a client's certificate is checked again. Calls under way go on.
+        ("grpc.max_connection_age_ms", CONNECTION_AGE_SECONDS * 1000),
         # Our pings find a caller that vanished without closing its connection, and so free its slot.
         ("grpc.keepalive_time_ms", KEEPALIVE_SECONDS * 1000),
         ("grpc.keepalive_timeout_ms", 20_000),
@@ -106,16 +112,17 @@ def transport_options(settings: Settings) -> list[tuple[str, int]]:
     ]
 
 
-def _bind(server: grpc.aio.Server, target: str) -> int:
+def _bind(server: grpc.aio.Server, target: str, tls: grpc.ServerCredentials | None = None) -> int:
     try:
-        return server.add_insecure_port(target)
+        return server.add_secure_port(target, tls) if tls else server.add_insecure_port(target)
     except RuntimeError as error:
         raise StartupError(f"cannot listen on {target}") from error
 
 
-def _bind_tcp(server: grpc.aio.Server, address: Address) -> str:
+def _bind_tcp(server: grpc.aio.Server, listen: str, tls: grpc.ServerCredentials | None) -> str:
+    address = Address.parse(listen)
     address.check_free("--listen")
-    return str(address._replace(port=_bind(server, str(address))))
+    return str(address._replace(port=_bind(server, listen, tls)))
 
 
 def _bind_unix(server: grpc.aio.Server, path: str) -> str:

@@ -1,6 +1,7 @@
 """The server's settings: a flag beats a `CELLPLAN_*` variable, which beats the default."""
 
 from dataclasses import fields
+from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import Field, PositiveInt, SecretStr, ValidationError, field_validator
@@ -26,6 +27,12 @@ class Settings(BaseSettings):
     solver_threads: PositiveInt = Field(default_factory=lambda: allowed_cores())
     audit_slots: PositiveInt = 2
     drain_seconds: Annotated[float, Field(ge=0)] = 5
+
+    tls_cert: Path | None = None
+    tls_key: Path | None = None
+    tls_client_ca: Path | None = None
+    tokens_file: Path | None = None
+    insecure: bool = False
 
     max_waiting_runs: Count = 1000
     max_run_crashes: Count = 3

@@ -11,9 +11,11 @@ from cellplan_service.errors import (
     NoStorageError,
     NotFoundError,
     NoWorkersError,
+    PermissionDeniedError,
     PoolFullError,
     ShuttingDownError,
     StaleEtagError,
+    UnauthenticatedError,
     WorkerDiedError,
 )
 from cellplan_solver.errors import InputError, LimitError
@@ -26,6 +28,8 @@ FAULT_BYTES = 300
 BAD_REQUEST_BYTES = 3000
 
 FORESEEN = (
+    (UnauthenticatedError, code_pb2.UNAUTHENTICATED, "UNAUTHENTICATED"),
+    (PermissionDeniedError, code_pb2.PERMISSION_DENIED, "PERMISSION_DENIED"),
     (LimitError, code_pb2.RESOURCE_EXHAUSTED, "LIMIT_EXCEEDED"),
     (InputError, code_pb2.INVALID_ARGUMENT, "INVALID_INPUT"),
     (NotFoundError, code_pb2.NOT_FOUND, "NOT_FOUND"),
