@@ -64,7 +64,7 @@ def test_every_setting_has_a_flag_whose_help_shows_the_true_default() -> None:
 
     assert shown.keys() == Settings.model_fields.keys()
     del shown["solver_threads"], shown["database"]  # these depend on the machine
-    assert load_settings(**{name: text or None for name, text in shown.items()}) == load_settings()
+    assert load_settings(**{name: text for name, text in shown.items() if isinstance(text, str)}) == load_settings()
 
 
 def test_the_server_accepts_the_clients_pings_and_messages() -> None:
