@@ -1,20 +1,7 @@
 """The figures on /metrics. Dashboards depend on these names, and no label takes its value from a caller."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
 
-from prometheus_client import (
-    CollectorRegistry,
-    Counter,
-    Gauge,
-    Histogram,
-    ProcessCollector,
-    disable_created_metrics,
-    start_http_server,
-)
-
-from cellplan_service.addresses import Address
-from cellplan_service.errors import StartupError
 from cellplan_solver.errors import InputError
 from cellplan_solver.options import Method
 from cellplan_solver.results import Outcome, Result
@@ -79,18 +66,3 @@ class Metrics:
         else:
             outcome = "cancelled" if ending is None else "invalid" if isinstance(ending, InputError) else "failed"
         self.solves.labels(label, outcome).inc()
-
-    @contextmanager
-    def exposed(self, address: Address) -> Iterator[Address]:
-        """Serve /metrics from a thread, and yield the address that was bound."""
-        disable_created_metrics()  # type: ignore[no-untyped-call]
-        address.check_free("--metrics-listen")
-        try:
-            server, _ = start_http_server(address.port, address.host, self.registry)
-        except OSError as error:
-            raise StartupError(f"cannot listen on {address}: {error.strerror}") from error
-        with server:
-            try:
-                yield address._replace(port=server.server_port)
-            finally:
-                server.shutdown()

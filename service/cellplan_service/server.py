@@ -20,6 +20,7 @@ from cellplan_service.health import Health
 from cellplan_service.interceptors import OutcomeInterceptor
 from cellplan_service.launching import Child, launch_worker
 from cellplan_service.metrics import Metrics
+from cellplan_service.monitoring.endpoints import exposed
 from cellplan_service.pool import SolverPool
 from cellplan_service.servicer import AllocationServicer
 from cellplan_service.settings import OFF, Settings
@@ -59,8 +60,9 @@ async def running(
 
     async with AsyncExitStack() as stack:
         if settings.metrics_listen != OFF:
-            exposed = stack.enter_context(metrics.exposed(Address.parse(settings.metrics_listen)))
-            log.info("Serving metrics on http://%s/metrics", exposed)
+            stack.callback(asyncio.create_task(checks.keep_pulse()).cancel)
+            bound = stack.enter_context(exposed(Address.parse(settings.metrics_listen), metrics.registry, checks))
+            log.info("Serving metrics on http://%s/metrics", bound)
         address = _bind_unix(server, socket_path) if socket_path else _bind_tcp(server, settings.listen, gate.tls)
         pool.start()
         stack.push_async_callback(pool.close)
@@ -79,7 +81,8 @@ async def running(
         await server.start()
         stack.push_async_callback(server.stop, FAREWELL_SECONDS)
         stack.push_async_callback(lambda: asyncio.gather(runs.aclose(), pool.close(settings.drain_seconds)))
-        stack.push_async_callback(checks.servicer.enter_graceful_shutdown)
+        stack.push_async_callback(checks.set_closing)
+        await checks.set_listening()
         log.info("Serving gRPC on %s", address)
         log.info("Solver slots: %d; threads for each: %d", settings.solver_slots, settings.solver_threads)
         yield address
