@@ -9,6 +9,7 @@ from cellplan.errors import (
     AbortedError,
     AlreadyExistsError,
     CellplanError,
+    CredentialsError,
     DeadlineExceededError,
     FailedPreconditionError,
     FieldFault,
@@ -19,10 +20,12 @@ from cellplan.errors import (
     NoneFoundError,
     NoPlanError,
     NotFoundError,
+    PermissionDeniedError,
     PreconditionFault,
     ResourceExhaustedError,
     RunError,
     ServiceError,
+    UnauthenticatedError,
     UnavailableError,
 )
 from cellplan.lazy import lazy_attributes
@@ -35,6 +38,8 @@ __all__ = [
     "AsyncClient",
     "CellplanError",
     "Client",
+    "Credentials",
+    "CredentialsError",
     "DeadlineExceededError",
     "FailedPreconditionError",
     "FieldFault",
@@ -45,11 +50,13 @@ __all__ = [
     "NoPlanError",
     "NoneFoundError",
     "NotFoundError",
+    "PermissionDeniedError",
     "PreconditionFault",
     "ResourceExhaustedError",
     "RunError",
     "RunResult",
     "ServiceError",
+    "UnauthenticatedError",
     "UnavailableError",
     "read_network",
     "read_plan",
@@ -59,6 +66,7 @@ __all__ = [
 if TYPE_CHECKING:
     from cellplan.async_client import AsyncClient
     from cellplan.client import Client
+    from cellplan.credentials import Credentials
     from cellplan.files.given_plans import read_plan
     from cellplan.files.networks import read_network
     from cellplan.files.plans import write_plan
@@ -69,6 +77,7 @@ else:
         {
             "async_client": ["AsyncClient"],
             "client": ["Client"],
+            "credentials": ["Credentials"],
             "files.given_plans": ["read_plan"],
             "files.networks": ["read_network"],
             "files.plans": ["write_plan"],

@@ -8,6 +8,8 @@ from typing import Any, Concatenate, ParamSpec, Self, TypeVar, Unpack
 
 import grpc.aio
 
+from cellplan.connection import Connection
+from cellplan.credentials import Credentials
 from cellplan.errors import ServiceError
 from cellplan.operations import networks, plans, runs
 from cellplan.pacing import Pace
@@ -15,9 +17,9 @@ from cellplan.retrying import RETRY_SECONDS, Attempts, Contact, deadline_in
 from cellplan.solving import SolveKeywords, event_of, required, solve_request
 from cellplan.status import typed_errors
 from cellplan.steps import Call, Follow, Operation, describe_as
-from cellplan.transport import client_channel_options
 from cellplan.v1 import (
     EvaluateRequest,
+    EvaluateResponse,
     Evaluation,
     Network,
     Plan,
@@ -27,7 +29,6 @@ from cellplan.v1 import (
     SolveResponse,
     WatchRunRequest,
 )
-from cellplan.v1.allocation_service_pb2_grpc import AllocationServiceStub
 from cellplan.watching import ended_early, has_ended
 
 P = ParamSpec("P")
@@ -52,10 +53,11 @@ def _method(operation: Callable[P, Operation[T]]) -> Callable[Concatenate["Async
 class AsyncClient:
     """`Client` for asyncio. Create it inside the event loop that uses it."""
 
-    def __init__(self, address: str, *, retry_seconds: float = RETRY_SECONDS) -> None:
+    def __init__(
+        self, address: str, *, credentials: Credentials | None = None, retry_seconds: float = RETRY_SECONDS
+    ) -> None:
         self._contact = Contact(address, retry_seconds)
-        self._channel = grpc.aio.insecure_channel(address, client_channel_options(address))
-        self._stub = AllocationServiceStub(self._channel)
+        self._connection = Connection(grpc.aio, address, credentials)
 
     async def __aenter__(self) -> Self:
         return self
@@ -66,7 +68,8 @@ class AsyncClient:
     async def close(self) -> None:
         """Close the connection, cancelling any calls in progress."""
         self._contact.closed = True
-        await self._channel.close()
+        for channel in self._connection.channels_to_close():
+            await channel.close()
 
     async def solve(
         self,
@@ -99,7 +102,7 @@ class AsyncClient:
         **keywords: Unpack[SolveKeywords],
     ) -> AsyncIterator[AsyncIterator[Progress | Plan]]:
         """Start a solve and give its events: progress, then the plan. Leaving the block stops the solve."""
-        call = self._stub.Solve(solve_request(network, options, **keywords), timeout=timeout)
+        call = self._connection.start("Solve", solve_request(network, options, **keywords), timeout)
         try:
             async with aclosing(_events(call)) as events:
                 yield events
@@ -112,7 +115,7 @@ class AsyncClient:
         """As `Client.evaluate`. Cancelling the task stops the audit."""
         request = EvaluateRequest(network=network, plan=plan, grade_of_service=grade_of_service)
         with typed_errors():
-            response = await self._stub.Evaluate(request, timeout=timeout)
+            response: EvaluateResponse = await self._connection.start("Evaluate", request, timeout)
         return response.evaluation
 
     create_network = _method(networks.create_network)
@@ -145,7 +148,7 @@ class AsyncClient:
         while True:
             try:
                 with typed_errors():
-                    response = await getattr(self._stub, step.rpc)(step.request, timeout=attempts.timeout)
+                    response = await self._connection.start(step.rpc, step.request, attempts.timeout)
             except ServiceError as error:
                 await asyncio.sleep(attempts.pause_after(error))
             else:
@@ -162,7 +165,7 @@ class AsyncClient:
     async def _states(self, run_id: str, deadline: float | None) -> AsyncGenerator[Run, None]:
         attempts = Attempts(self._contact, deadline)
         while True:
-            call = self._stub.WatchRun(WatchRunRequest(run_id=run_id), timeout=attempts.timeout)
+            call = self._connection.start("WatchRun", WatchRunRequest(run_id=run_id), attempts.timeout)
             try:
                 with typed_errors():
                     async for response in call:

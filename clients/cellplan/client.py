@@ -7,6 +7,8 @@ from typing import Any, Concatenate, ParamSpec, Self, TypeVar, Unpack
 
 import grpc
 
+from cellplan.connection import Connection
+from cellplan.credentials import Credentials
 from cellplan.errors import ServiceError
 from cellplan.operations import networks, plans, runs
 from cellplan.pacing import Pace
@@ -14,9 +16,9 @@ from cellplan.retrying import RETRY_SECONDS, Attempts, Contact, deadline_in
 from cellplan.solving import SolveKeywords, event_of, required, solve_request
 from cellplan.status import typed_errors
 from cellplan.steps import Call, Follow, Operation, describe_as
-from cellplan.transport import client_channel_options
 from cellplan.v1 import (
     EvaluateRequest,
+    EvaluateResponse,
     Evaluation,
     Network,
     Plan,
@@ -26,7 +28,6 @@ from cellplan.v1 import (
     SolveResponse,
     WatchRunRequest,
 )
-from cellplan.v1.allocation_service_pb2_grpc import AllocationServiceStub
 from cellplan.watching import ended_early, has_ended
 
 P = ParamSpec("P")
@@ -55,10 +56,11 @@ class Client:
     once, however often it is sent. If this client has never reached its server, they fail at once.
     """
 
-    def __init__(self, address: str, *, retry_seconds: float = RETRY_SECONDS) -> None:
+    def __init__(
+        self, address: str, *, credentials: Credentials | None = None, retry_seconds: float = RETRY_SECONDS
+    ) -> None:
         self._contact = Contact(address, retry_seconds)
-        self._channel = grpc.insecure_channel(address, client_channel_options(address))
-        self._stub = AllocationServiceStub(self._channel)
+        self._connection = Connection(grpc, address, credentials)
 
     def __enter__(self) -> Self:
         return self
@@ -69,7 +71,8 @@ class Client:
     def close(self) -> None:
         """Close the connection, cancelling any calls in progress."""
         self._contact.closed = True
-        self._channel.close()
+        for channel in self._connection.channels_to_close():
+            channel.close()
 
     def solve(
         self,
@@ -106,7 +109,7 @@ class Client:
         **keywords: Unpack[SolveKeywords],
     ) -> Iterator[Iterator[Progress | Plan]]:
         """Start a solve and give its events: progress, then the plan. Leaving the block stops the solve."""
-        call = self._stub.Solve(solve_request(network, options, **keywords), timeout=timeout)
+        call = self._connection.start("Solve", solve_request(network, options, **keywords), timeout)
         try:
             yield _events(call)
         finally:
@@ -121,7 +124,8 @@ class Client:
         """
         request = EvaluateRequest(network=network, plan=plan, grade_of_service=grade_of_service)
         with typed_errors():
-            return self._stub.Evaluate(request, timeout=timeout).evaluation
+            response: EvaluateResponse = self._connection.start("Evaluate", request, timeout)
+        return response.evaluation
 
     create_network = _method(networks.create_network)
     get_network = _method(networks.get_network)
@@ -153,7 +157,7 @@ class Client:
         while True:
             try:
                 with typed_errors():
-                    response = getattr(self._stub, step.rpc)(step.request, timeout=attempts.timeout)
+                    response = self._connection.start(step.rpc, step.request, attempts.timeout)
             except ServiceError as error:
                 time.sleep(attempts.pause_after(error))
             else:
@@ -170,7 +174,7 @@ class Client:
     def _states(self, run_id: str, deadline: float | None) -> Generator[Run, None, None]:
         attempts = Attempts(self._contact, deadline)
         while True:
-            call = self._stub.WatchRun(WatchRunRequest(run_id=run_id), timeout=attempts.timeout)
+            call = self._connection.start("WatchRun", WatchRunRequest(run_id=run_id), attempts.timeout)
             try:
                 with typed_errors():
                     for response in call:

@@ -17,6 +17,10 @@ class CellplanError(Exception):
     """The base of this package's exceptions."""
 
 
+class CredentialsError(CellplanError):
+    """A token, certificate or key cannot be used as it is given."""
+
+
 class FieldFault(NamedTuple):
     """What is wrong with one field of a request, whose path is such as `network.cells[3].erlangs`."""
 
@@ -61,6 +65,14 @@ class InvalidArgumentError(ServiceError):
 
 class ResourceExhaustedError(ServiceError):
     """The request is past a limit, which `faults` locates, or every solver is busy."""
+
+
+class UnauthenticatedError(ServiceError):
+    """The server needs a token, or does not know this one."""
+
+
+class PermissionDeniedError(ServiceError):
+    """The token's role does not allow the call."""
 
 
 class NotFoundError(ServiceError):

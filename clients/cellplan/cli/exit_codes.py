@@ -9,4 +9,5 @@ class ExitCode(IntEnum):
     BAD_INPUT = 2
     SERVER_FAILED = 3
     CONFLICT = 4
+    ACCESS_DENIED = 5
     INTERRUPTED = 130

@@ -11,6 +11,7 @@ from cellplan.cli.wording import listed, printable
 from cellplan.errors import (
     AbortedError,
     AlreadyExistsError,
+    CredentialsError,
     FailedPreconditionError,
     FieldFault,
     FileError,
@@ -18,8 +19,10 @@ from cellplan.errors import (
     InvalidArgumentError,
     NoPlanError,
     NotFoundError,
+    PermissionDeniedError,
     ResourceExhaustedError,
     ServiceError,
+    UnauthenticatedError,
     UnavailableError,
 )
 from cellplan.files.origins import Origins, trace
@@ -49,6 +52,12 @@ def reported_failures(origins: Origins | None = None) -> Iterator[None]:
         yield
     except FileError as error:
         fail(ExitCode.BAD_INPUT, *map(str, error.faults))
+    except CredentialsError as error:
+        fail(ExitCode.BAD_INPUT, str(error))
+    except UnauthenticatedError as error:
+        fail(ExitCode.ACCESS_DENIED, f"{error.message}. Give one with --token-file or CELLPLAN_TOKEN.")
+    except PermissionDeniedError as error:
+        fail(ExitCode.ACCESS_DENIED, error.message)
     except NoPlanError as error:
         fail(ExitCode.NO_PLAN, *no_plan_lines(error))
     except (NotFoundError, AlreadyExistsError) as error:

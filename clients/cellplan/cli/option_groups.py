@@ -14,7 +14,9 @@ def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
     for name, parameter in inspect.signature(command).parameters.items():
         if isinstance(parameter.annotation, type) and dataclasses.is_dataclass(parameter.annotation):
             groups[name] = parameter.annotation
-            parameters += inspect.signature(parameter.annotation).parameters.values()
+            fields = inspect.signature(parameter.annotation).parameters.values()
+            own = inspect.get_annotations(parameter.annotation)
+            parameters += sorted(fields, key=lambda field: field.name not in own)  # the inherited ones last
         else:
             parameters.append(parameter)
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from cellplan.cli.credential_options import CredentialOptions
 from cellplan.cli.exit_codes import ExitCode
 from cellplan.cli.failures import fail, reported_failures
 from cellplan.transport import DEFAULT_ADDRESS
@@ -21,7 +22,7 @@ SERVER_ENTRY_POINTS = "cellplan.servers"
 
 
 @dataclass(frozen=True, kw_only=True)
-class ServerOptions:
+class ServerOptions(CredentialOptions):
     server: Annotated[
         str | None,
         typer.Option(
@@ -37,11 +38,11 @@ class ServerOptions:
             address = self.server or _start_private_server(stack)
             from cellplan.client import Client  # Only now, so that a private server warms up meanwhile.
 
-            yield stack.enter_context(Client(address))
+            yield stack.enter_context(Client(address, credentials=self.credentials() if self.server else None))
 
 
 @dataclass(frozen=True, kw_only=True)
-class StoreOptions:
+class StoreOptions(CredentialOptions):
     """For commands about what is stored, which a private server would forget."""
 
     server: Annotated[
@@ -53,13 +54,14 @@ class StoreOptions:
         """Give a client, and end the command with a message if the block fails."""
         from cellplan.client import Client
 
-        with reported_failures(), Client(self.server or DEFAULT_ADDRESS) as client:
+        with reported_failures(), Client(self.server or DEFAULT_ADDRESS, credentials=self.credentials()) as client:
             yield client
 
     def command(self, *words: str) -> str:
         """Spell out another command for the same server."""
         implied = os.environ.get("CELLPLAN_SERVER") or DEFAULT_ADDRESS
-        return shlex.join(["cellplan", *words, *([] if self.server == implied else ["--server", self.server])])
+        server = [] if self.server == implied else ["--server", self.server]
+        return shlex.join(["cellplan", *words, *server, *self.credential_flags()])
 
 
 def _start_private_server(stack: ExitStack) -> str:

@@ -27,7 +27,8 @@ def solve(
 ) -> None:
     """Find a channel plan for a table of cells.
 
-    Exits with 0 for a plan, 1 for no plan, 2 for bad input, 3 if the server fails and 130 on Ctrl-C.
+    Exits with 0 for a plan, 1 for no plan, 2 for bad input, 3 if the server fails, 5 if it denies access and 130
+    on Ctrl-C.
     """
     with reported_failures(), connection.connect() as client:
         from cellplan.cli.progress import progress_display
