@@ -13,6 +13,8 @@ from grpc_health.v1 import health
 from cellplan_service.access.gate import Gate
 from cellplan_service.access.identity import ANONYMOUS, caller, certificate_name
 from cellplan_service.errors import AccessError, DatabaseUnavailableError
+from cellplan_service.logs.calls import conceal_token, fields_of, new_request_id
+from cellplan_service.logs.context import note
 from cellplan_service.metrics import Metrics
 from cellplan_service.parsing import parse_request
 from cellplan_service.status import status_of
@@ -27,7 +29,7 @@ log = logging.getLogger(__name__)
 
 
 class OutcomeInterceptor(grpc.aio.ServerInterceptor):
-    """Checks each call's access, gives each failed call its status, and counts every call.
+    """Checks each call's access, gives each failed call its status, and counts and logs every call.
 
     Handlers are coroutines that stream with `context.write`. A generator that is cancelled during a write would not
     run its clean-up until it was collected.
@@ -55,18 +57,24 @@ class OutcomeInterceptor(grpc.aio.ServerInterceptor):
         except AccessError as refusal:
             # gRPC reads a unary request before it calls the handler. As a stream, a stranger's is never read.
             return grpc.stream_stream_rpc_method_handler(self._observed(rpc, _refusing(rpc, refusal)))
+        if name is not None:
+            conceal_token(details.invocation_metadata)
         if (request_type := self._requests.get(details.method)) is None:
             return handler
         shape = "unary_stream" if handler.response_streaming else "unary_unary"
 
         async def admitted(data: bytes, context: Context) -> Any:
             caller.set(name or certificate_name(context) or ANONYMOUS)
-            return await getattr(handler, shape)(await parse_request(request_type, data, self._limits), context)
+            note(caller=caller.get())
+            request = await parse_request(request_type, data, self._limits)
+            note(**fields_of(request))
+            return await getattr(handler, shape)(request, context)
 
         return handler._replace(request_deserializer=None, **{shape: self._observed(rpc, admitted)})
 
     def _observed(self, rpc: str, behaviour: Behaviour) -> Behaviour:
         async def observed(request: Any, context: Context) -> Any:
+            note(rpc=rpc, request_id=new_request_id())  # each call is a task, with a context of its own
             code = grpc.StatusCode.OK
             try:
                 with (
@@ -88,7 +96,8 @@ class OutcomeInterceptor(grpc.aio.ServerInterceptor):
                     log.warning("%s could not use the database: %s", rpc, error.reason)
             finally:
                 self._metrics.requests.labels(rpc, code.name).inc()
-                log.info("%s ended with %s", rpc, code.name)
+                log.info("%s ended with %s", rpc, code.name, extra={"fields": {"code": code.name}})
+            del request  # gRPC keeps this frame in a cycle with the abort, until the next full garbage collection
             await context.abort(status.code, status.details, status.trailing_metadata)
 
         return observed
