@@ -4,9 +4,14 @@ PYTHON ?= python3
 VENV ?= .venv
 CPSAT_VENV ?= .venv-cpsat
 BIN := $(VENV)/bin
-PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+INSTALL ?= $(BIN)/python -m pip install --quiet --disable-pip-version-check
+# Processes that run tests: auto is one for each core, up to four. With 0, the tests run in pytest's own.
+JOBS ?= auto
 
-.PHONY: help demo test benchmark lint format stubs clean
+# The tests start hundreds of interpreters, and each would compile every library again.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: help demo test kernels benchmark lint breaking format stubs rules clean
 
 help: ## List the targets
 	@sed -n 's/^\([a-z]*\):.*## /\1:/p' Makefile | awk -F: '{ printf "make %-10s%s\n", $$1, $$2 }'
@@ -14,8 +19,12 @@ help: ## List the targets
 demo: $(VENV)/.installed ## Solve the paper's 49 cells through a private gRPC server
 	CELLPLAN_SERVER= $(BIN)/cellplan solve examples/hex49-uniform.csv --channels 70 --cluster-size 7 --time-limit 5
 
-test: $(VENV)/.installed-dev ## Run the tests
-	$(BIN)/python -m pytest $(PYTEST_OPTIONS)
+test: kernels ## Run the tests, in JOBS processes
+	$(BIN)/python -m pytest --numprocesses $(JOBS) $(if $(filter auto,$(JOBS)),--maxprocesses 4) \
+		--dist loadfile --no-loadscope-reorder $(PYTEST_OPTIONS)
+
+kernels: $(VENV)/.installed-dev ## Compile the solver, so that the tests share one compilation
+	$(BIN)/python -c 'from cellplan_solver.solving import warm_up; warm_up(lambda: print("Compiling the kernels"))'
 
 benchmark: $(VENV)/.installed-bench $(CPSAT_VENV)/.installed ## Measure, and rewrite docs/benchmarks.md
 	$(BIN)/python -m benchmarks --cpsat-python $(CPSAT_VENV)/bin/python $(BENCHMARK_OPTIONS)
@@ -28,12 +37,18 @@ lint: $(VENV)/.installed-dev ## Check style, types, stubs, protos and imports
 	$(BIN)/buf lint
 	$(BIN)/lint-imports --no-logo
 
+breaking: $(VENV)/.installed-dev ## Check that the protos break no client of main, or of the commit AGAINST
+	$(BIN)/python tools/check_breaking.py $(AGAINST)
+
 format: $(VENV)/.installed-dev ## Format the code
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
 
 stubs: $(VENV)/.installed-dev ## Generate the Python stubs from the protos
 	$(BIN)/python tools/generate_stubs.py
+
+rules: $(VENV)/.installed-dev ## Generate the Kubernetes form of the alert rules
+	$(BIN)/python tools/generate_prometheus_rule.py
 
 clean: ## Remove the environments and the tools' caches
 	rm -rf .venv .venv-cpsat .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache build dist
@@ -44,15 +59,15 @@ $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.installed: pyproject.toml | $(BIN)/pip
-	$(PIP) --editable .
+	$(INSTALL) --editable .
 	@touch $@
 
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/pip
-	$(PIP) --editable '.[dev]'
+	$(INSTALL) --editable '.[dev]'
 	@touch $@ $(VENV)/.installed
 
 $(VENV)/.installed-bench: pyproject.toml | $(BIN)/pip
-	$(PIP) --editable '.[bench]'
+	$(INSTALL) --editable '.[bench]'
 	@touch $@ $(VENV)/.installed
 
 $(CPSAT_VENV)/.installed: benchmarks/requirements-cpsat.txt

@@ -16,6 +16,7 @@ from typing import Any
 import psycopg
 
 from tests.servers import PATIENCE, wait_for
+from tests.tools import missing
 
 USER = "cellplan"
 PASSWORD = "only-for-tests"
@@ -24,8 +25,7 @@ PASSWORD = "only-for-tests"
 def program(name: str) -> str:
     """One of PostgreSQL's programs, from the same installation as `initdb`."""
     debian = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"), key=lambda path: float(path.parts[-3]))
-    initdb = debian[-1] if debian else shutil.which("initdb")
-    assert initdb, "These tests need PostgreSQL's server: `apt-get install postgresql` or `brew install postgresql`"
+    initdb = debian[-1] if debian else shutil.which("initdb") or missing("PostgreSQL's server")
     return str(Path(initdb).resolve().with_name(name))
 
 
