@@ -84,7 +84,7 @@ def warm_server(*, slots: int = 1, database: str | None = None) -> Iterator[Serv
         ) as process,
     ):
         try:
-            address = _logged(process, Path(log.name), r"Serving gRPC on (\S+)\n")
+            address = _logged(process, Path(log.name), r"Serving gRPC on (\S+) ")
             worker = _logged(process, Path(log.name), rf"(?s)(?:Solver process (\d+) is ready.*?){{{slots}}}")
             with Client(address) as client:
                 client.solve(uniform_hexagons(), time_limit=1)

@@ -1,17 +1,19 @@
 """Real `cellplan serve` processes for tests."""
 
+import json
 import os
 import re
 import subprocess
 import sys
 import tempfile
 import time
+import urllib.error
 import urllib.request
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from prometheus_client.parser import text_string_to_metric_families
 
@@ -40,6 +42,16 @@ def children_of(pid: int) -> list[int]:
     return [int(child) for child, parent in map(str.split, table.splitlines()) if int(parent) == pid]
 
 
+def http_get(address: str, path: str) -> tuple[int, str]:
+    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    try:
+        response = opener.open(f"http://{address}{path}", timeout=PATIENCE)
+    except urllib.error.HTTPError as error:
+        response = error
+    with response:
+        return response.status, str(response.read(), "utf-8")
+
+
 @dataclass
 class Server:
     process: subprocess.Popen[bytes]
@@ -52,13 +64,18 @@ class Server:
     def log(self) -> str:
         return self.log_path.read_text()
 
+    def lines(self, **fields: object) -> list[dict[str, Any]]:
+        """The log's JSON lines that have at least these fields."""
+        *whole, _ = self.log.split("\n")  # the last may be half written
+        return [line for line in map(json.loads, whole) if fields.items() <= line.items()]
+
     def workers(self) -> list[int]:
         return children_of(self.process.pid)
 
     def metrics_text(self) -> str:
-        opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-        with opener.open(f"http://{self.metrics_address}/metrics", timeout=PATIENCE) as response:
-            return str(response.read(), "utf-8")
+        status, text = http_get(self.metrics_address, "/metrics")
+        assert status == 200, text
+        return text
 
     def metric(self, name: str, **labels: str) -> float:
         """The sum of the samples with this name and at least these labels."""

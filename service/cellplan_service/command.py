@@ -30,7 +30,7 @@ def serve(
         str | None, _flag("The gRPC address. Port 0 picks a free one.", "127.0.0.1:50051", "HOST:PORT")
     ] = None,
     metrics_listen: Annotated[
-        str | None, _flag("The address of /metrics, or 'off'.", "127.0.0.1:9464", "HOST:PORT")
+        str | None, _flag("For /metrics, /livez and /readyz, or 'off'.", "127.0.0.1:9464", "HOST:PORT")
     ] = None,
     database: Annotated[
         str | None,
@@ -40,6 +40,8 @@ def serve(
     solver_threads: Annotated[int | None, _flag("The most threads for one solve.", "the cores allowed")] = None,
     audit_slots: Annotated[int | None, _flag("Audits that may run at once; others wait.", "2")] = None,
     drain_seconds: Annotated[float | None, _flag("How long running solves may delay a shutdown.", "5")] = None,
+    log_format: Annotated[str | None, _flag("json or text.", "text on a terminal, else json", "FORMAT")] = None,
+    log_level: Annotated[str | None, _flag("debug, info, warning or error.", "info", "LEVEL")] = None,
     tls_cert: Annotated[str | None, _access("The server's certificate chain, in PEM.")] = None,
     tls_key: Annotated[str | None, _access("Its private key, in PEM.")] = None,
     tls_client_ca: Annotated[str | None, _access("Demand client certificates that this authority has signed.")] = None,
@@ -75,12 +77,21 @@ def serve(
     import logging
 
     from cellplan_service.errors import StartupError
-    from cellplan_service.server import serve_until_signalled
+    from cellplan_service.logs.output import start_logging
     from cellplan_service.settings import load_settings
 
-    logging.basicConfig(level=logging.INFO, format="%(asctime)s %(levelname)s %(message)s")
     try:
-        asyncio.run(serve_until_signalled(load_settings(**flags)))
+        settings = load_settings(**flags)
     except StartupError as error:
         typer.echo(f"Error: {error}", err=True)
+        raise typer.Exit(1) from None
+    start_logging(settings.log_format, settings.log_level)
+
+    from cellplan_service.server import serve_until_signalled
+
+    try:
+        asyncio.run(serve_until_signalled(settings))
+    except StartupError as error:
+        for line in str(error).splitlines():
+            logging.getLogger(__name__).error("%s", line)
         raise typer.Exit(1) from None

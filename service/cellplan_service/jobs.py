@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import TypeVar
 
+from cellplan_service.logs.context import known
 from cellplan_service.protocol import Task
 from cellplan_solver.results import Assignment, NoPlan, Plan, Progress
 
@@ -23,6 +24,7 @@ class Job:
     def __init__(self, task: Task) -> None:
         self.task = task
         self.created = time.monotonic()
+        self.log_fields = known()  # those of the call or the run that it serves
         self.ended = asyncio.Event()
         self.begun = False  # whether a process has taken it
         self.checkpoint: Assignment | None = None

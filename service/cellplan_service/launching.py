@@ -19,7 +19,7 @@ class Child(NamedTuple):
     connection: socket.socket
 
 
-def launch(module: str, *arguments: str) -> Child:
+def launch(module: str, *arguments: str, stderr: int | None = None) -> Child:
     """Run a module in a fresh interpreter. Nothing is written to its standard input, which closes when we end."""
     ours, theirs = socket.socketpair()
     with theirs:
@@ -29,6 +29,7 @@ def launch(module: str, *arguments: str) -> Child:
                 [sys.executable, "-P", "-m", module, str(theirs.fileno()), *arguments],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.DEVNULL,
+                stderr=stderr,
                 pass_fds=[theirs.fileno()],
                 env=os.environ | ONE_THREAD,
                 start_new_session=True,  # out of reach of the terminal's Ctrl-C
@@ -40,4 +41,4 @@ def launch(module: str, *arguments: str) -> Child:
 
 
 def launch_worker() -> Child:
-    return launch("cellplan_service.worker")
+    return launch("cellplan_service.worker", stderr=subprocess.PIPE)  # for the server to log

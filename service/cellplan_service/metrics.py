@@ -1,14 +1,23 @@
-"""The figures on /metrics. Dashboards depend on these names, and no label takes its value from a caller."""
+"""The figures that one server counts. Dashboards depend on these names, and no label takes its value from a caller."""
+
+from itertools import product
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector
 
+from cellplan.v1 import run_pb2
 from cellplan_solver.errors import InputError
 from cellplan_solver.options import Method
-from cellplan_solver.results import Outcome, Result
+from cellplan_solver.results import Outcome, Phase, Result
 
 SECONDS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 120, 300, 900, 3600, 14400, 86400)
 OUTCOMES = (*(outcome.name.lower() for outcome in Outcome), "cancelled", "invalid", "failed")
 RESTART_REASONS = ("died", "killed", "start_failed")
+TRIGGERS = {run_pb2.RUN_TRIGGER_MANUAL: "manual", run_pb2.RUN_TRIGGER_SCHEDULE: "schedule"}
+RUN_OUTCOMES = {
+    run_pb2.RUN_STATE_SUCCEEDED: "succeeded",
+    run_pb2.RUN_STATE_FAILED: "failed",
+    run_pb2.RUN_STATE_CANCELLED: "cancelled",
+}
 
 
 class Metrics:
@@ -29,9 +38,13 @@ class Metrics:
         self.requests_in_flight = gauge("cellplan_rpc_requests_in_flight", "Calls under way.", "rpc")
         self.request_duration = histogram("cellplan_rpc_duration_seconds", "The length of calls.", "rpc")
 
+        self.runs = counter("cellplan_runs_total", "Runs that this server has ended.", "trigger", "outcome")
+        self.run_wait = histogram("cellplan_run_queue_wait_seconds", "Time from a run's creation to its beginning.")
+
         self.solves = counter("cellplan_solves_total", "Admitted solves that have ended.", "method", "outcome")
         self.solve_duration = histogram("cellplan_solve_duration_seconds", "Time that solves held a worker.", "method")
-        self.moves_proposed = counter("cellplan_solve_moves_proposed_total", "Moves in finished solves.", "method")
+        self.phase_time = counter("cellplan_solve_phase_seconds_total", "Workers' time in solves.", "method", "phase")
+        self.moves_proposed = counter("cellplan_solve_moves_proposed_total", "Moves that searches tried.", "method")
         self.moves_accepted = counter("cellplan_solve_moves_accepted_total", "Moves that they made.", "method")
 
         self.slots = gauge("cellplan_solver_slots", "Solves that may run at once.")
@@ -40,6 +53,7 @@ class Metrics:
         self.queue_wait = histogram("cellplan_solver_queue_wait_seconds", "Time from admission to a worker.")
         self.rejections = counter("cellplan_solver_rejections_total", "Solves refused by a full pool.")
         self.workers_ready = gauge("cellplan_solver_workers_ready", "Warm workers, idle or busy.")
+        self.silence = gauge("cellplan_solver_silence_seconds", "The longest silence of a starting or solving worker.")
         self.worker_restarts = counter("cellplan_solver_worker_restarts_total", "Workers replaced.", "reason")
 
         # A series that appears only with its first event hides that event from rate().
@@ -48,6 +62,10 @@ class Metrics:
                 family.labels(method)
             for outcome in OUTCOMES:
                 self.solves.labels(method, outcome)
+            for phase in set(Phase) - {Phase.COMPILING}:  # which is over before a worker takes a solve
+                self.phase_time.labels(method, phase.name.lower())
+        for trigger, outcome in product(TRIGGERS.values(), RUN_OUTCOMES.values()):
+            self.runs.labels(trigger, outcome)
         for reason in RESTART_REASONS:
             self.worker_restarts.labels(reason)
 
@@ -58,11 +76,15 @@ class Metrics:
 
     def record_solve(self, method: Method, ending: Result | Exception | None) -> None:
         """Count a solve. None means that its caller left."""
-        label = method.name.lower()
         if isinstance(ending, Result):
             outcome = ending.outcome.name.lower()
-            self.moves_proposed.labels(label).inc(ending.effort.iterations)
-            self.moves_accepted.labels(label).inc(ending.effort.accepted_moves)
         else:
             outcome = "cancelled" if ending is None else "invalid" if isinstance(ending, InputError) else "failed"
-        self.solves.labels(label, outcome).inc()
+        self.solves.labels(method.name.lower(), outcome).inc()
+
+    def record_run_start(self, run: run_pb2.Run) -> None:
+        """The two times may come from different replicas' clocks."""
+        self.run_wait.observe(max(0.0, (run.start_time.ToDatetime() - run.create_time.ToDatetime()).total_seconds()))
+
+    def record_run_end(self, run: run_pb2.Run) -> None:
+        self.runs.labels(TRIGGERS[run.trigger], RUN_OUTCOMES[run.state]).inc()

@@ -16,9 +16,10 @@ from cellplan_service.errors import NoWorkersError, PoolFullError, ShuttingDownE
 from cellplan_service.jobs import Job
 from cellplan_service.launching import Child
 from cellplan_service.metrics import Metrics
+from cellplan_service.monitoring.meter import SolveMeter
 from cellplan_service.processes import SolverProcess, attached
 from cellplan_service.protocol import Answer, Task
-from cellplan_solver.results import Phase, Progress
+from cellplan_solver.results import Phase, Progress, Result
 
 ADMISSION_PATIENCE = 0.3  # a call can overtake the cancellation that makes room for it
 FIRST_BACK_OFF = 0.25
@@ -31,9 +32,15 @@ log = logging.getLogger(__name__)
 class _Seat:
     """The state of one of the pool's processes, which outlives the process."""
 
+    process: SolverProcess | None = None
     warm: bool = False
     compiling: bool = False
     back_off: float = 0.0  # not zero if the last start failed
+
+    @property
+    def extra(self) -> dict[str, object]:
+        """For a log line about the process."""
+        return {"fields": self.process.log_fields() if self.process else {}}
 
 
 class SolverPool:
@@ -49,6 +56,7 @@ class SolverPool:
         metrics.slots.set(slots)
         metrics.queue_depth.set_function(lambda: len(self._queue))
         metrics.workers_ready.set_function(lambda: sum(seat.warm for seat in self._seats))
+        metrics.silence.set_function(self._longest_silence)
 
     def start(self) -> None:
         self._keepers = [asyncio.create_task(self._keep_filled(seat)) for seat in self._seats]
@@ -90,6 +98,9 @@ class SolverPool:
         finally:
             self._end(job, None)
 
+    def _longest_silence(self) -> float:
+        return max((process.silence for seat in self._seats if (process := seat.process)), default=0.0)
+
     def _end(self, job: Job, outcome: Answer | Exception | None) -> None:
         if job in self._admitted:
             self._admitted.remove(job)
@@ -104,18 +115,20 @@ class SolverPool:
             reason = "died"
             try:
                 async with attached(child := self._launch()) as process:
+                    seat.process = process
                     await self._warm_up(seat, process)
                     while True:
                         await self._until(lambda: bool(self._queue))
                         await self._run(self._queue.popleft(), process)
             except* TimeoutError:
                 reason = "killed"
-                log.info("Killed solver process %d, which did not stop when asked", child.process.pid)
+                log.info("Killed solver process %d, which did not stop when asked", child.process.pid, extra=seat.extra)
             except* WorkerDiedError:
-                log.warning("Solver process %d died with status %s", child.process.pid, child.process.returncode)
+                status = child.process.returncode
+                log.warning("Solver process %d died with status %s", child.process.pid, status, extra=seat.extra)
             except* Exception:
                 log.exception("Could not run a solver process")
-            started, seat.warm, seat.compiling = seat.warm, False, False
+            started, seat.process, seat.warm, seat.compiling = seat.warm, None, False, False
             self._metrics.worker_restarts.labels(reason if started else "start_failed").inc()
             self._tell_queue()
             if not started:
@@ -136,13 +149,15 @@ class SolverPool:
         self._metrics.queue_wait.observe(time.monotonic() - job.created)
         self._tell_queue()
         outcome: Answer | Exception = WorkerDiedError()
+        meter = SolveMeter(self._metrics, job.task.options.method)
         try:
             with (
                 self._metrics.slots_busy.track_inprogress(),
                 self._metrics.solve_duration.labels(job.task.options.method.name.lower()).time(),
             ):
-                outcome = await process.solve(job)
+                outcome = await process.solve(job, meter.hear)
         finally:
+            meter.close(outcome.effort if isinstance(outcome, Result) else None)
             self._end(job, outcome)
 
     async def _back_off(self, seat: _Seat) -> None:

@@ -73,7 +73,7 @@ async def running(
         if not socket_path:
             from cellplan_service.storing import storing
 
-            catalogue, replica = await stack.enter_async_context(storing(settings, pool, checks))
+            catalogue, replica = await stack.enter_async_context(storing(settings, pool, checks, metrics))
             await stack.enter_async_context(runs)
             await runs.enter_async_context(replica.working())
             servicer = AllocationServicer(settings, pool, catalogue, replica.desk)
@@ -83,7 +83,7 @@ async def running(
         stack.push_async_callback(lambda: asyncio.gather(runs.aclose(), pool.close(settings.drain_seconds)))
         stack.push_async_callback(checks.set_closing)
         await checks.set_listening()
-        log.info("Serving gRPC on %s", address)
+        log.info("Serving gRPC on %s %s TLS", address, "with" if gate.tls else "without")
         log.info("Solver slots: %d; threads for each: %d", settings.solver_slots, settings.solver_threads)
         yield address
 

@@ -2,7 +2,7 @@
 
 from dataclasses import fields
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, PositiveInt, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
@@ -27,6 +27,9 @@ class Settings(BaseSettings):
     solver_threads: PositiveInt = Field(default_factory=lambda: allowed_cores())
     audit_slots: PositiveInt = 2
     drain_seconds: Annotated[float, Field(ge=0)] = 5
+
+    log_format: Literal["json", "text"] | None = None  # None is text on a terminal, and JSON elsewhere
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
 
     tls_cert: Path | None = None
     tls_key: Path | None = None
@@ -60,6 +63,11 @@ class Settings(BaseSettings):
     @classmethod
     def _address_or_off(cls, text: str) -> str:
         return text if text == OFF else str(Address.parse(text))
+
+    @field_validator("log_format", "log_level", mode="before")
+    @classmethod
+    def _any_case(cls, text: object) -> object:
+        return text.lower() if isinstance(text, str) else text
 
     @property
     def limits(self) -> Limits:

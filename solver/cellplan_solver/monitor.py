@@ -82,5 +82,6 @@ class Monitor:
                 best_blocking=None if self.best_lost is None else self.blocking(self.best_lost),
                 lower_bound=self.blocking(self.bound),
                 iterations=self.iterations,
+                accepted_moves=self.accepted_moves,
             )
         )

@@ -61,6 +61,7 @@ class Progress:
     best_blocking: float | None = None
     lower_bound: float = 0.0
     iterations: int = 0
+    accepted_moves: int = 0
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,5 +1,6 @@
 """`cellplan serve` as an operator sees it: start-up, health, reflection, metrics and shutdown."""
 
+import json
 import os
 import signal
 import subprocess
@@ -73,8 +74,9 @@ def test_a_port_in_use_stops_the_start_with_a_short_message(server: Server, flag
     )
 
     assert result.returncode == 1
-    assert result.stderr.startswith(f"Error: cannot listen on {taken}")
-    assert result.stderr.endswith(f"with {flag}.\n")
+    message = json.loads(result.stderr)["message"]
+    assert message.startswith(f"cannot listen on {taken}")
+    assert message.endswith(f"with {flag}.")
 
 
 def test_sigterm_drains_the_running_solve_and_admits_no_more(start_server: StartServer) -> None:

@@ -87,7 +87,7 @@ def test_a_seed_and_an_iteration_limit_repeat_a_plan(server: Server) -> None:
 def test_threads_are_capped_by_the_server(server: Server) -> None:
     allowed = plan_of(server.address, request(threads=0)).effort.threads
 
-    assert f"threads for each: {allowed}\n" in server.log
+    assert any(line["message"].endswith(f"threads for each: {allowed}") for line in server.lines())
     assert plan_of(server.address, request(threads=10_000)).effort.threads == allowed
 
 

@@ -9,6 +9,7 @@ from cellplan_service.catalogue.checking import check_schedule_for, checked_netw
 from cellplan_service.catalogue.schedules import schedule_columns
 from cellplan_service.catalogue.summaries import summary_of
 from cellplan_service.errors import AlreadyExistsError
+from cellplan_service.logs import audit
 from cellplan_service.storage.database import Database
 from cellplan_service.storage.ids import new_id
 from cellplan_service.storage.networks import NetworkRow, check_name, new_etag
@@ -47,4 +48,5 @@ def _store(
         raise AlreadyExistsError(f"there is already a network named {quoted(name)}") from None
     store_layout(connection, row.id, row.revision, layout)
     store_revision(connection, row.id, row.revision, Traffic(erlangs, time, layout_revision=row.revision))
+    audit.record(connection, "create_network", name, revision=row.revision, cells=layout.cell_count)
     return CreateNetworkResponse(stored_network=summary_of(connection, row))

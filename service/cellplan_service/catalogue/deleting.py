@@ -3,6 +3,7 @@
 from sqlalchemy import Connection, delete
 
 from cellplan.v1.stored_network_pb2 import DeleteNetworkRequest, DeleteNetworkResponse
+from cellplan_service.logs import audit
 from cellplan_service.storage.database import Database
 from cellplan_service.storage.networks import lock_network
 from cellplan_service.storage.requests import write_once
@@ -13,6 +14,7 @@ def delete_network(database: Database, request: DeleteNetworkRequest) -> DeleteN
     def change(connection: Connection) -> DeleteNetworkResponse:
         network = lock_network(connection, request.name, "name", request.etag)
         connection.execute(delete(networks).where(networks.c.id == network.id))
+        audit.record(connection, "delete_network", network.name)
         return DeleteNetworkResponse()
 
     return write_once(database, request, DeleteNetworkResponse, change)

@@ -10,6 +10,7 @@ from cellplan.v1.network_pb2 import Network
 from cellplan.v1.stored_network_pb2 import UpdateDemandRequest, UpdateDemandResponse
 from cellplan_service.catalogue.demand_decoding import Demand, decode_demand
 from cellplan_service.catalogue.summaries import summary_of
+from cellplan_service.logs import audit
 from cellplan_service.refusals import refuse, refuse_past_limit
 from cellplan_service.settings import Settings
 from cellplan_service.storage.database import Database
@@ -42,6 +43,7 @@ def _store(
     network = change_network(connection, network, revision=network.revision + 1)
     store_revision(connection, network.id, network.revision, Traffic(erlangs, now(), old.layout_revision))
     prune_revisions(connection, network.id, settings.keep_revisions)
+    audit.record(connection, "update_demand", network.name, revision=network.revision, cells=len(demand.ids))
     return UpdateDemandResponse(stored_network=summary_of(connection, network))
 
 

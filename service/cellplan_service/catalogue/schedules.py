@@ -17,7 +17,8 @@ def schedule_columns(old: Schedule | None, new: Schedule | None) -> dict[str, An
     if new == old:
         return {}
     if new is None:
-        return {"schedule": None, "scheduled_until": None}
+        return {"schedule": None, "schedule_time": None, "scheduled_until": None}
     if old is not None and (old.cron.split(), zone_name(old)) == (new.cron.split(), zone_name(new)):
         return {"schedule": new.SerializeToString()}
-    return {"schedule": new.SerializeToString(), "scheduled_until": now()}
+    time = now()
+    return {"schedule": new.SerializeToString(), "schedule_time": time, "scheduled_until": time}

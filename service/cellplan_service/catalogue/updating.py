@@ -10,6 +10,7 @@ from cellplan_service.catalogue.checking import check_schedule_for, checked_netw
 from cellplan_service.catalogue.masks import Mask
 from cellplan_service.catalogue.schedules import schedule_columns, schedule_of
 from cellplan_service.catalogue.summaries import summary_of
+from cellplan_service.logs import audit
 from cellplan_service.settings import Settings
 from cellplan_service.storage.database import Database
 from cellplan_service.storage.networks import NetworkRow, change_network, check_etag, find_network, lock_network
@@ -88,6 +89,9 @@ def _store(
     if columns:
         network = change_network(connection, network, **columns)
         prune_revisions(connection, network.id, settings.keep_revisions)
+        parts = {"layout": draft.layout, "demand": draft.erlangs, "schedule": "schedule" in columns or None}
+        changed = ",".join(name for name, part in parts.items() if part is not None)
+        audit.record(connection, "update_network", network.name, revision=network.revision, changed=changed)
     return UpdateNetworkResponse(stored_network=summary_of(connection, network))
 
 

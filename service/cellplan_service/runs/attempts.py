@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from typing import ParamSpec, TypeVar
 
 from cellplan.v1.progress_pb2 import PHASE_QUEUED
-from cellplan.v1.run_pb2 import RunState
 from cellplan_service.encoding import encode_progress, encode_result
 from cellplan_service.errors import DatabaseUnavailableError, ShuttingDownError, WorkerDiedError
 from cellplan_service.jobs import Job
@@ -162,8 +161,7 @@ class Attempt:
         return Ending(progress=encode_progress(_last_progress(result)), plan=encoded.plan, decision=decision)
 
     async def _finish(self, ending: Ending) -> None:
-        run = await self._patiently(self._place.ledger.finish, self._run, ending)
-        log.info("Run %s ended with %s; %r", run.id, RunState.Name(run.state), run.note)
+        await self._patiently(self._place.ledger.finish, self._run, ending)
 
     async def _patiently(self, work: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
         """Outlast a failure of the database, so that no search is wasted."""

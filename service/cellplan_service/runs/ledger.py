@@ -3,7 +3,9 @@
 An attempt writes only while its number is the run's, so one that has been replaced changes nothing.
 """
 
+import logging
 from dataclasses import dataclass
+from functools import partial
 
 from sqlalchemy import Connection, select, update
 
@@ -20,17 +22,21 @@ from cellplan.v1.run_pb2 import (
     RunState,
 )
 from cellplan_service.errors import InvalidPlanError
+from cellplan_service.logs import audit
+from cellplan_service.metrics import Metrics
 from cellplan_service.runs.policy import OVERTAKEN, PROPOSED, Decision
 from cellplan_service.runs.queue import RunQueue
 from cellplan_service.runs.rows import RunRow, end_run, has_ended, lock_network_and_run, lock_run, missing_run, save_run
 from cellplan_service.settings import Settings
 from cellplan_service.storage.activation import activate
-from cellplan_service.storage.database import Database
+from cellplan_service.storage.database import Database, after_commit
 from cellplan_service.storage.networks import NetworkRow
 from cellplan_service.storage.plans import store_plan
 from cellplan_service.storage.pruning import prune
 from cellplan_service.storage.tables import networks, run_work
 from cellplan_service.storage.times import now, timestamp
+
+log = logging.getLogger(__name__)
 
 
 class NotOursError(Exception):
@@ -60,10 +66,11 @@ class Ending:
 
 
 class Ledger:
-    def __init__(self, database: Database, queue: RunQueue, settings: Settings) -> None:
+    def __init__(self, database: Database, queue: RunQueue, settings: Settings, metrics: Metrics) -> None:
         self._database = database
         self._queue = queue
         self._settings = settings
+        self._metrics = metrics
 
     def begin(self, run_id: str, last_failure: str) -> RunRow | None:
         """Begin the next attempt, which fences all earlier ones. None means that the run needs no more."""
@@ -81,6 +88,7 @@ class Ledger:
                 return None
             if row.run.state == RUN_STATE_QUEUED:
                 _settle_start(connection, network, row.run)
+                after_commit(connection, partial(self._metrics.record_run_start, row.run))
             row.run.attempts += 1
             row.run.progress.phase = PHASE_PREPARING
             row.crashes += 1
@@ -120,8 +128,6 @@ class Ledger:
                 self._end(connection, row, RUN_STATE_FAILED, ending.failure)
             else:
                 run.activated, note = self._activate(connection, network, run.plan_id, ending.decision)
-                if run.trigger == RUN_TRIGGER_SCHEDULE:
-                    connection.execute(update(networks).filter_by(id=network.id).values(scheduled_success_time=now()))
                 self._end(connection, row, RUN_STATE_SUCCEEDED, note)
             return run
 
@@ -130,10 +136,13 @@ class Ledger:
         with self._database.write() as connection:
             if (locked := lock_network_and_run(connection, run_id)) is None:
                 raise missing_run(run_id)
-            _, row = locked
+            network, row = locked
+            if has_ended(row.run) or row.cancel_requested:
+                return row.run
+            audit.record(connection, "cancel_run", network.name, run_id=run_id)
             if row.run.state == RUN_STATE_QUEUED:
                 self._end(connection, row, RUN_STATE_CANCELLED, "cancelled before it began")
-            elif not has_ended(row.run):
+            else:
                 row.cancel_requested = True
                 save_run(connection, row)
             return row.run
@@ -153,7 +162,25 @@ class Ledger:
 
     def _end(self, connection: Connection, row: RunRow, state: RunState.ValueType, note: str) -> None:
         end_run(connection, row, state, note)
+        _tally(connection, row)
         prune(connection, row.network_id, self._settings)
+        after_commit(connection, partial(self._report_end, row.run))
+
+    def _report_end(self, run: Run) -> None:
+        self._metrics.record_run_end(run)
+        level = logging.WARNING if run.state == RUN_STATE_FAILED else logging.INFO
+        fields = {"run_id": run.id, "network": run.network_name}
+        log.log(level, "Run %s ended with %s; %s", run.id, RunState.Name(run.state), run.note, extra={"fields": fields})
+
+
+def _tally(connection: Connection, row: RunRow) -> None:
+    """Keep what the alerts need in the network's row, where pruning cannot reach it."""
+    ours = update(networks).filter_by(id=row.network_id)
+    if row.run.state == RUN_STATE_FAILED:
+        connection.execute(ours.values(failed_runs=networks.c.failed_runs + 1))
+    elif row.run.state == RUN_STATE_SUCCEEDED:
+        scheduled = {"scheduled_success_time": now()} if row.run.trigger == RUN_TRIGGER_SCHEDULE else {}
+        connection.execute(ours.values(failed_runs=0, **scheduled))
 
 
 def _settle_start(connection: Connection, network: NetworkRow, run: Run) -> None:

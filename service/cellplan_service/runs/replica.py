@@ -10,6 +10,7 @@ from datetime import UTC, datetime
 
 from cellplan_service.errors import DatabaseUnavailableError, StartupError
 from cellplan_service.health import Health
+from cellplan_service.metrics import Metrics
 from cellplan_service.pool import SolverPool
 from cellplan_service.runs.attempts import Workplace
 from cellplan_service.runs.bell import QUEUE, Bell
@@ -29,7 +30,9 @@ log = logging.getLogger(__name__)
 
 
 class Replica:
-    def __init__(self, settings: Settings, database: Database, pool: SolverPool, health: Health) -> None:
+    def __init__(
+        self, settings: Settings, database: Database, pool: SolverPool, health: Health, metrics: Metrics
+    ) -> None:
         self._settings = settings
         self._database = database
         self._health = health
@@ -41,7 +44,7 @@ class Replica:
         place = Workplace(
             settings=settings,
             database=database,
-            ledger=Ledger(database, queue, settings),
+            ledger=Ledger(database, queue, settings, metrics),
             pool=pool,
             bell=self._bell,
             closing=asyncio.Event(),

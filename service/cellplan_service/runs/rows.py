@@ -20,6 +20,7 @@ from cellplan_solver.naming import quoted
 class RunRow:
     run: Run
     network_id: str
+    started_by: str
     crashes: int = 0  # an attempt counts from its beginning, until it ends the run or hands it back
     cancel_requested: bool = False
 
@@ -32,6 +33,7 @@ class RunRow:
             "attempt": run.attempts,
             "crashes": self.crashes,
             "cancel_requested": self.cancel_requested,
+            "started_by": self.started_by,
             "end_time": run.end_time.ToMicroseconds() if has_ended(run) else None,
             "message": run.SerializeToString(),
         }
@@ -90,6 +92,7 @@ def _run_row(row: Row[Any]) -> RunRow:
     return RunRow(
         run=Run.FromString(row.message),
         network_id=row.network_id,
+        started_by=row.started_by,
         crashes=row.crashes,
         cancel_requested=row.cancel_requested,
     )

@@ -8,6 +8,7 @@ from contextlib import suppress
 from weakref import WeakValueDictionary
 
 from cellplan_service.errors import DatabaseUnavailableError, NotFoundError, NoWorkersError, WorkerDiedError
+from cellplan_service.logs.context import about, note
 from cellplan_service.runs.attempts import RETRY_INTERVAL, Attempt, Workplace
 from cellplan_service.runs.bell import QUEUE
 from cellplan_service.runs.ledger import FencedError, NotOursError
@@ -56,7 +57,8 @@ class Runner:
         try:
             # A replica that was taken for dead can be given a job again while it is still at work on it.
             async with self._turns.setdefault(run_id, asyncio.Lock()):
-                return await self._attempt_until_ended(run_id)
+                with about(run_id=run_id):
+                    return await self._attempt_until_ended(run_id)
         except NotOursError:
             return False
         finally:
@@ -85,6 +87,7 @@ class Runner:
     async def _attempt(self, row: RunRow) -> str:
         """Make one attempt, and say what to blame if the run has still not ended."""
         run = row.run
+        note(network=run.network_name, caller=row.started_by)
         log.info("Run %s of network %s begins attempt %d", run.id, run.network_name, run.attempts)
         try:
             await Attempt(self._place, row).make()

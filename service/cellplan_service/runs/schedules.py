@@ -13,8 +13,9 @@ from sqlalchemy import select, update
 
 from cellplan.v1.run_pb2 import RUN_STATE_QUEUED, RUN_TRIGGER_SCHEDULE, Run, StartRunRequest
 from cellplan.v1.stored_network_pb2 import Schedule
+from cellplan_service.logs.context import about, note
 from cellplan_service.runs.queue import RunQueue
-from cellplan_service.runs.starting import add_run
+from cellplan_service.runs.starting import SCHEDULER, add_run
 from cellplan_service.runs.timetable import is_due, zone_name
 from cellplan_service.storage.database import Database
 from cellplan_service.storage.networks import lock_network_by_id
@@ -43,10 +44,11 @@ class Schedules:
 
     def fire(self, network_id: str, now: datetime) -> bool:
         """Queue a run if the network's schedule owes one, and say whether it did."""
-        with self._database.write() as connection:
+        with about(caller=SCHEDULER), self._database.write() as connection:
             network = lock_network_by_id(connection, network_id)
             if network is None or network.schedule is None:
                 return False
+            note(network=network.name)
             schedule = Schedule.FromString(network.schedule)
             if not is_due(schedule, _time(network.scheduled_until), now):
                 return False
@@ -60,8 +62,7 @@ class Schedules:
                 return False
             activation = schedule.activation if schedule.HasField("activation") else None
             request = StartRunRequest(options=schedule.options, activation=activation)
-            run = add_run(connection, self._queue, network, request, RUN_TRIGGER_SCHEDULE)
-        log.info("The schedule of network %s queued run %s", network.name, run.id)
+            add_run(connection, self._queue, network, request, RUN_TRIGGER_SCHEDULE)
         return True
 
     def reconcile(self, now: datetime) -> None:

@@ -7,7 +7,9 @@ from sqlalchemy import Connection, func, insert, select
 
 from cellplan.v1 import network_pb2
 from cellplan.v1.run_pb2 import RUN_STATE_QUEUED, RUN_TRIGGER_MANUAL, Run, RunTrigger, StartRunRequest, StartRunResponse
+from cellplan_service.access.identity import caller
 from cellplan_service.decoding import decode_options
+from cellplan_service.logs import audit
 from cellplan_service.network_decoding import decode_network
 from cellplan_service.plan_decoding import decode_plan
 from cellplan_service.runs.queue import RunQueue
@@ -29,6 +31,7 @@ from cellplan_solver.errors import Fault, LimitError
 from cellplan_solver.network import GivenPlan
 
 COUNTING_LOCK = 0x63656C6C72756E73  # an advisory lock's key: "cellruns"
+SCHEDULER = "scheduler"  # the caller of scheduled runs
 
 
 def start_run(database: Database, queue: RunQueue, settings: Settings, request: StartRunRequest) -> StartRunResponse:
@@ -60,7 +63,8 @@ def add_run(
     )
     if not run.options.HasField("seed"):
         run.options.seed = secrets.randbits(31)
-    columns = RunRow(run=run, network_id=network.id).columns()
+    starter = caller.get() if trigger == RUN_TRIGGER_MANUAL else SCHEDULER
+    columns = RunRow(run=run, network_id=network.id, started_by=starter).columns()
     connection.execute(insert(runs).values(id=run.id, network_id=network.id, revision=run.revision, **columns))
     connection.execute(
         insert(run_work).values(
@@ -71,6 +75,7 @@ def add_run(
         )
     )
     queue.enqueue(connection, network.id, run.id)
+    audit.record(connection, "start_run", network.name, caller=starter, run_id=run.id, revision=run.revision)
     return run
 
 

@@ -50,10 +50,13 @@ class Database:
     @contextmanager
     def write(self) -> Iterator[Connection]:
         """Commits durably at the end of the block, or rolls back if that raises. Never nest it."""
+        committed: list[Callable[[], object]] = []
         with reaching(), self._turn() if self.is_sqlite else nullcontext(), self.engine.begin() as connection:
             if self.is_sqlite:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
-            yield connection
+            yield connection.execution_options(after_commit=committed)
+        for callback in committed:
+            callback()
 
     async def call(self, work: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
         """Run a few small queries off the event loop. Work that has begun goes on if the caller is cancelled."""
@@ -77,6 +80,11 @@ class Database:
             yield
         finally:
             self._writer.release()
+
+
+def after_commit(connection: Connection, callback: Callable[[], object]) -> None:
+    """Call back, in the same thread, if the write transaction commits. Its caller may have left by then."""
+    connection.get_execution_options()["after_commit"].append(callback)
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 import os
 import re
 from pathlib import Path
+from urllib.parse import quote
 
 from sqlalchemy import URL, make_url
 from sqlalchemy.exc import ArgumentError
@@ -39,6 +40,13 @@ def described(url: URL) -> str:
     if url.get_backend_name() == "sqlite":
         return str(url.database)
     return URL.create("postgresql", url.username, None, url.host, url.port, url.database).render_as_string()
+
+
+def passwords(url: URL) -> set[str]:
+    """Those that connecting may use, as they are and as a URL spells them."""
+    in_query = [each for name, values in url.normalized_query.items() if "password" in name for each in values]
+    found = {each for each in (url.password, os.environ.get("PGPASSWORD"), *in_query) if each}
+    return found | {quote(each, safe="", errors="replace") for each in found}
 
 
 def _file_url(path: str) -> URL:

@@ -24,8 +24,10 @@ class NetworkRow:
     revision: int
     active_plan_id: str | None = None
     schedule: bytes | None = None
+    schedule_time: int | None = None
     scheduled_until: int | None = None
     scheduled_success_time: int | None = None
+    failed_runs: int = 0
     create_time: int
     update_time: int
 

@@ -10,9 +10,10 @@ from pathlib import Path
 from sqlalchemy import URL, exc
 
 from cellplan_service.errors import DatabaseUnavailableError, StartupError
+from cellplan_service.logs.redaction import conceal
 from cellplan_service.settings import Settings
 from cellplan_service.storage.database import Database
-from cellplan_service.storage.locations import database_url, described
+from cellplan_service.storage.locations import database_url, described, passwords
 from cellplan_service.storage.schema import NewerFormatError, is_current, upgrade
 
 log = logging.getLogger(__name__)
@@ -26,6 +27,8 @@ class _UnusableFileError(Exception):
 def open_database(settings: Settings) -> Iterator[Database]:
     """Create or upgrade the schema, or raise `StartupError`. No other server can open the same SQLite file."""
     url = database_url(settings.database.get_secret_value() if settings.database else None)
+    for password in passwords(url):
+        conceal(password)
     with ExitStack() as stack:
         with _explained(url):
             if url.get_backend_name() == "sqlite":

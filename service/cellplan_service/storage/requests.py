@@ -1,6 +1,7 @@
 """Changes that are safe to retry, as in AIP-155. A response is stored in the transaction that makes its change."""
 
 import hashlib
+import logging
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -20,6 +21,8 @@ Change = Callable[[Connection], R]
 MAX_REQUEST_ID_CHARACTERS = 128
 LIFETIME = 24 * 3600 * SECOND
 FORGOTTEN_AT_ONCE = 100
+
+log = logging.getLogger(__name__)
 
 
 def write_once(database: Database, request: Any, response_type: type[R], change: Change[R]) -> R:
@@ -43,16 +46,21 @@ def prepare_and_write_once(
         with database.read() as connection:
             if (answer := _answer(connection, key, fingerprint)) is None:
                 raise
-        return response_type.FromString(answer)
+        return _repeated(response_type, answer)
 
     with database.write() as connection:
         while not _claim(connection, key, fingerprint):
             if (answer := _answer(connection, key, fingerprint)) is not None:
-                return response_type.FromString(answer)
+                return _repeated(response_type, answer)
         response = change(connection)
         connection.execute(update(requests).where(requests.c.id == key).values(response=response.SerializeToString()))
         _forget_old(connection)
         return response
+
+
+def _repeated(response_type: type[R], answer: bytes) -> R:
+    log.info("The request is a retry, so it gets the first answer and changes nothing")
+    return response_type.FromString(answer)
 
 
 def _key(request_id: str) -> str:

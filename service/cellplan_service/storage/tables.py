@@ -46,8 +46,10 @@ networks = Table(
     Column("revision", BigInteger, nullable=False),
     Column("active_plan_id", Key),
     Column("schedule", LargeBinary),
+    Column("schedule_time", BigInteger),  # when the schedule got its present times
     Column("scheduled_until", BigInteger),  # the schedule owes nothing for this time or earlier
     Column("scheduled_success_time", BigInteger),  # kept here because runs are pruned
+    Column("failed_runs", BigInteger, nullable=False, default=0),  # since the last that succeeded
     Column("create_time", BigInteger, nullable=False),
     Column("update_time", BigInteger, nullable=False),
 )
@@ -87,6 +89,7 @@ runs = Table(
     Column("attempt", Integer, nullable=False),  # only this attempt may write
     Column("crashes", Integer, nullable=False),  # the attempts that ended unasked, and any that is under way
     Column("cancel_requested", Boolean, nullable=False),
+    Column("started_by", String, nullable=False, default=""),  # for the log
     Column("end_time", BigInteger),
     Column("message", LargeBinary, nullable=False),  # a Run, for the fields that have no column
     Index(None, "network_id", "id"),

@@ -11,6 +11,7 @@ from sqlalchemy import func, select
 
 from cellplan.v1.progress_pb2 import Progress
 from cellplan.v1.run_pb2 import RUN_STATE_CANCELLED, Run, StartRunRequest
+from cellplan_service.metrics import Metrics
 from cellplan_service.runs.ledger import Ending, FencedError, Ledger, NotOursError, Report
 from cellplan_service.runs.policy import decide
 from cellplan_service.runs.rows import find_run
@@ -46,7 +47,7 @@ class Bench:
 
     @property
     def ledger(self) -> Ledger:
-        return Ledger(self.database, self.queue, self.settings)
+        return Ledger(self.database, self.queue, self.settings, Metrics())
 
     def begin(self) -> Run:
         request = StartRunRequest(network_name="n", activation={})

@@ -1,0 +1,51 @@
+"""The two forms of a log line. In neither can any text begin a line or pass for a field."""
+
+import json
+import logging
+import re
+import traceback
+from datetime import UTC, datetime
+from typing import Any
+
+from cellplan_service.logs.context import known
+from cellplan_service.logs.redaction import redacted
+
+_PLAIN = re.compile(r"[\w.,/@+-]+", re.ASCII)
+
+
+class JsonFormat(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return json.dumps(_entry(record))  # in ASCII, so even Unicode's own line breaks are escaped
+
+
+class TextFormat(logging.Formatter):
+    """`TIME LEVEL LOGGER NAME=VALUE ...: MESSAGE`, and then any traceback behind a margin."""
+
+    def format(self, record: logging.LogRecord) -> str:
+        entry = _entry(record)
+        head = [entry.pop("time"), entry.pop("level").upper(), _escaped(entry.pop("logger"))]
+        message, exception = entry.pop("message"), entry.pop("exception", "")
+        head += [f"{name}={_quoted(value)}" for name, value in entry.items()]
+        margined = (f"    | {line}" for line in exception.splitlines())
+        return "\n".join(map(_escaped, [f"{' '.join(head)}: {message}", *margined]))
+
+
+def _entry(record: logging.LogRecord) -> dict[str, Any]:
+    """Handlers format in the thread that logs, so the context is the record's. `extra={"fields": ...}` adds to it."""
+    texts = {"message": record.getMessage(), **known(), **getattr(record, "fields", {})}
+    if record.exc_info and record.exc_info[1] is not None:
+        texts["exception"] = "".join(traceback.format_exception(*record.exc_info)).rstrip()
+    return {
+        "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z"),
+        "level": record.levelname.lower(),
+        "logger": record.name,
+        **{name: redacted(value) if isinstance(value, str) else value for name, value in texts.items()},
+    }
+
+
+def _quoted(value: object) -> str:
+    return value if isinstance(value, str) and _PLAIN.fullmatch(value) else json.dumps(value)
+
+
+def _escaped(text: str) -> str:
+    return text if text.isprintable() else "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
