@@ -2,12 +2,66 @@
 
 from google.protobuf.message import DecodeError, Message
 
+from cellplan_service.counting import check_counts
+from cellplan_service.offloading import Poll, offloaded
+from cellplan_service.wire import LongRecord, split
 from cellplan_solver.errors import Fault, InputError
 from cellplan_solver.limits import Limits
 
+SHORT_MESSAGE_BYTES = 2**18  # whatever these hold, they parse in milliseconds and into a few megabytes
+MAX_IGNORED_BYTES = 2**24  # of unknown fields and overwritten values, which take memory but are in no list
+
 
 async def parse_request(message_type: type[Message], data: bytes, limits: Limits) -> Message:
+    """Unknown fields are dropped, so that nothing unchecked is ever stored."""
     try:
-        return message_type.FromString(data)
+        if len(data) > SHORT_MESSAGE_BYTES:
+            return await offloaded(_parse_long, message_type, data, limits)
+        request = message_type.FromString(data)
     except DecodeError:
         raise InputError([Fault("request", "the message is malformed, or has text that is not UTF-8")]) from None
+    request.DiscardUnknownFields()
+    return request
+
+
+def _parse_long(poll: Poll, message_type: type[Message], data: bytes, limits: Limits) -> Message:
+    check_counts(message_type, data, limits, poll)
+    request, merger = message_type(), _Merger(poll)
+    merger.merge(memoryview(data), request)
+    if merger.ignored_bytes:
+        request.DiscardUnknownFields()
+    return request
+
+
+class _Merger:
+    """Parses piece by piece. The parser holds the interpreter's lock, so one long call would stall the event loop."""
+
+    def __init__(self, poll: Poll) -> None:
+        self._poll = poll
+        self.ignored_bytes = 0
+
+    def merge(self, data: memoryview, target: Message) -> None:
+        for part in split(data):
+            self._poll()
+            if not isinstance(part, LongRecord):
+                self._merge_piece(part.data, target)
+            elif (field := target.DESCRIPTOR.fields_by_number.get(part.field_number)) is None:
+                self._ignore(len(part.data))
+            elif field.message_type is None:
+                target.MergeFromString(bytes(part.data))
+            else:
+                inner = getattr(target, field.name).add() if field.is_repeated else getattr(target, field.name)
+                inner.SetInParent()
+                self.merge(part.value, inner)
+
+    def _merge_piece(self, data: bytes, target: Message) -> None:
+        alone = type(target).FromString(data)
+        alone.DiscardUnknownFields()
+        self._ignore(max(0, len(data) - alone.ByteSize()))
+        target.MergeFromString(data)
+
+    def _ignore(self, size: int) -> None:
+        self.ignored_bytes += size
+        if self.ignored_bytes > MAX_IGNORED_BYTES:
+            description = f"more than {MAX_IGNORED_BYTES:,} bytes are unknown fields, or values that others overwrite"
+            raise InputError([Fault("request", description)])
