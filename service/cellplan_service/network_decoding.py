@@ -1,7 +1,8 @@
 """From a Network message to the solver's arrays. Only what the arrays could not express is refused here."""
 
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from operator import attrgetter
+from typing import Any
 
 import numpy as np
 
@@ -14,8 +15,13 @@ from cellplan_solver.errors import Fault
 from cellplan_solver.limits import Limits
 from cellplan_solver.naming import quoted
 from cellplan_solver.network import Network, PositionKind, Positions, Separations
+from cellplan_solver.network_faults import AXES, MAX_PERIODS
 
 Cells = Sequence[network_pb2.Cell]
+Columns = dict[str, dict[int, Any]]  # for each field of a cell, its value in the cells that set it
+
+CHANNEL_LISTS = ("forbidden_channels", "locked_channels")
+SEPARATIONS_AT_ONCE = 256
 
 # Where one of these is unset, the solver's default applies.
 OPTIONAL_RULES = (
@@ -31,19 +37,20 @@ OPTIONAL_RULES = (
 
 def decode_network(message: network_pb2.Network, limits: Limits, poll: Poll) -> Network:
     _count(message, limits)
-    cells = list(message.cells)
-    ids = [cell.id for cell in cells]
+    columns, size = _columns(message.cells, poll), len(message.cells)
+    _count_lists(columns, limits)
+    ids = [columns["id"].get(cell, "") for cell in range(size)]
     return Network(
         ids=ids,
-        erlangs=_traffic(cells, poll),
+        erlangs=_traffic(message.cells, columns, poll),
         channels=np.array(message.channels, dtype=np.int64),
-        positions=_positions(cells),
+        positions=_positions(columns, size),
         separations=_separations(message.separations, ids, poll),
-        sites={i: cell.site for i, cell in enumerate(cells) if cell.site},
-        forbidden={i: cell.forbidden_channels[:] for i, cell in enumerate(cells) if cell.forbidden_channels},
-        locked={i: cell.locked_channels[:] for i, cell in enumerate(cells) if cell.locked_channels},
-        cell_min_channels={i: cell.min_channels for i, cell in enumerate(cells) if cell.HasField("min_channels")},
-        cell_max_channels={i: cell.max_channels for i, cell in enumerate(cells) if cell.HasField("max_channels")},
+        sites=columns["site"],
+        forbidden={cell: channels[:] for cell, channels in polled(columns["forbidden_channels"].items(), poll)},
+        locked={cell: channels[:] for cell, channels in polled(columns["locked_channels"].items(), poll)},
+        cell_min_channels=columns["min_channels"],
+        cell_max_channels=columns["max_channels"],
         signalling_slots=message.signalling_slots,
         **{field.name: value for field, value in message.ListFields() if field.name in OPTIONAL_RULES},
     )
@@ -56,26 +63,45 @@ def _count(message: network_pb2.Network, limits: Limits) -> None:
     refuse_past_limit("network.channels", channels, "channels", limits, "max_channels")
     refuse_past_limit("network", cells * channels, "cell-channel combinations", limits, "max_cell_channels")
     refuse_past_limit("network.separations", len(message.separations), "separations", limits, "max_interfering_pairs")
-    listed = sum(len(cell.forbidden_channels) + len(cell.locked_channels) for cell in message.cells)
+
+
+def _columns(cells: Cells, poll: Poll) -> Columns:
+    """Most cells set few of their fields, so one pass over those is much quicker than a pass for each field."""
+    columns: dict[Any, dict[int, Any]] = {field: {} for field in network_pb2.Cell.DESCRIPTOR.fields}
+    for index, cell in polled(enumerate(cells), poll):
+        for field, value in cell.ListFields():
+            columns[field][index] = value
+    return {field.name: column for field, column in columns.items()}
+
+
+def _count_lists(columns: Columns, limits: Limits) -> None:
+    """Refuse the cells' own lists before they are copied."""
+    listed = sum(len(channels) for name in CHANNEL_LISTS for channels in columns[name].values())
     refuse_past_limit("network.cells", listed, "forbidden and locked channels", limits, "max_cell_channels")
-    figures = sum(len(cell.period_erlangs) for cell in message.cells)
+    for name in CHANNEL_LISTS:
+        for cell, channels in columns[name].items():
+            field = f"network.cells[{cell}].{name}"
+            refuse_past_limit(field, len(channels), name.replace("_", " "), limits, "max_channels")
+    figures = sum(map(len, columns["period_erlangs"].values()))
     refuse_past_limit("network.cells", figures, "cell-period combinations", limits, "max_cell_channels")
 
 
-def _traffic(cells: Cells, poll: Poll) -> Floats:
-    first = next((index for index, cell in enumerate(cells) if cell.period_erlangs), None)
-    if first is None:
-        return np.array([cell.erlangs for cell in cells], dtype=np.float64)
-    refuse(period_faults(cells, first, "network.cells"))
-    erlangs = np.empty((len(cells), len(cells[first].period_erlangs)))
-    for index, cell in polled(enumerate(cells), poll):
-        erlangs[index] = cell.period_erlangs[:]
+def _traffic(cells: Cells, columns: Columns, poll: Poll) -> Floats:
+    if not (periods := columns["period_erlangs"]):
+        return np.array([columns["erlangs"].get(cell, 0.0) for cell in range(len(cells))], dtype=np.float64)
+    refuse(period_faults(cells, min(periods), "network.cells"))
+    erlangs = np.empty((len(cells), len(periods[0])))
+    for cell, figures in polled(periods.items(), poll):
+        erlangs[cell] = figures[:]
     return erlangs
 
 
 def period_faults(cells: Sequence[network_pb2.Cell | CellDemand], first: int, field: str) -> Iterator[Fault]:
     """`first` is the first cell that has periods, and `field` is where the request holds the cells."""
-    periods = len(cells[first].period_erlangs)
+    if (periods := len(cells[first].period_erlangs)) > MAX_PERIODS:
+        description = f"there are {periods:,} periods; there must be from 1 to {MAX_PERIODS}"
+        yield Fault(f"{field}[{first}].period_erlangs", description)
+        return
     for index, cell in enumerate(cells):
         if len(cell.period_erlangs) != periods:
             yield Fault(
@@ -86,39 +112,38 @@ def period_faults(cells: Sequence[network_pb2.Cell | CellDemand], first: int, fi
             yield Fault(f"{field}[{index}].erlangs", "give erlangs or period_erlangs, not both")
 
 
-def _positions(cells: Cells) -> Positions | None:
-    kinds = [cell.WhichOneof("position") for cell in cells]
-    first = next((index for index, kind in enumerate(kinds) if kind is not None), None)
-    if first is None:
+def _positions(columns: Columns, size: int) -> Positions | None:
+    firsts = {min(columns[kind.value]): kind for kind in PositionKind if columns[kind.value]}
+    if not firsts:
         return None
-    kind = PositionKind(kinds[first])
-    rule = f"but cells[{first}] has a {kind.value} position; all cells need the same kind"
-    refuse(
-        Fault(f"network.cells[{index}].{other or 'position'}", f"is {other or 'missing'}, {rule}")
-        for index, other in enumerate(kinds)
-        if other != kinds[first]
-    )
-    coordinates: Sequence[tuple[float, float]]
-    match kind:
-        case PositionKind.HEX:
-            coordinates = [(cell.hex.q, cell.hex.r) for cell in cells]
-        case PositionKind.PLANAR:
-            coordinates = [(cell.planar.x, cell.planar.y) for cell in cells]
-        case PositionKind.GEO:
-            coordinates = [(cell.geo.lat, cell.geo.lon) for cell in cells]
-    return Positions(kind, np.array(coordinates, dtype=np.float64))
+    first, kind = min(firsts.items())
+    if len(positions := columns[kind.value]) < size:
+        kinds = {cell: other.value for other in PositionKind for cell in columns[other.value]}
+        rule = f"but cells[{first}] has a {kind.value} position; all cells need the same kind"
+        refuse(
+            Fault(f"network.cells[{cell}].{kinds.get(cell, 'position')}", f"is {kinds.get(cell, 'missing')}, {rule}")
+            for cell in range(size)
+            if cell not in positions
+        )
+    axes = [np.fromiter(map(attrgetter(axis.name), positions.values()), np.float64, size) for axis in AXES[kind]]
+    return Positions(kind, np.column_stack(axes))
 
 
 def _separations(pairs: Sequence[network_pb2.Separation], ids: Sequence[str], poll: Poll) -> Separations | None:
     if not pairs:
         return None
     index_of = {cell_id: index for index, cell_id in enumerate(ids)}
-    rows = ((index_of.get(p.cell_a, -1), index_of.get(p.cell_b, -1), p.separation) for p in polled(pairs, poll))
-    table = np.fromiter(chain.from_iterable(rows), dtype=np.int64, count=3 * len(pairs)).reshape(-1, 3)
-    refuse(
-        Fault(f"network.separations[{pair}].{end}", f"no cell has the id {quoted(cell_id)}")
-        for pair in map(int, np.flatnonzero((table[:, :2] < 0).any(axis=1)))
-        for end, cell_id in (("cell_a", pairs[pair].cell_a), ("cell_b", pairs[pair].cell_b))
-        if cell_id not in index_of
-    )
+    table = np.empty((len(pairs), 3), dtype=np.int64)
+    for first in range(0, len(pairs), SEPARATIONS_AT_ONCE):
+        poll()
+        block, rows = pairs[first : first + SEPARATIONS_AT_ONCE], table[first : first + SEPARATIONS_AT_ONCE]
+        rows[:, 0] = [index_of.get(pair.cell_a, -1) for pair in block]
+        rows[:, 1] = [index_of.get(pair.cell_b, -1) for pair in block]
+        rows[:, 2] = [pair.separation for pair in block]
+        refuse(
+            Fault(f"network.separations[{first + row}].{end}", f"no cell has the id {quoted(cell_id)}")
+            for row in np.flatnonzero((rows[:, :2] < 0).any(axis=1)).tolist()
+            for end, cell_id in (("cell_a", block[row].cell_a), ("cell_b", block[row].cell_b))
+            if cell_id not in index_of
+        )
     return Separations(cells=table[:, :2].copy(), separation=table[:, 2].copy())

@@ -12,7 +12,7 @@ from cellplan_solver.arrays import Floats
 from cellplan_solver.errors import Fault, InputError
 from cellplan_solver.limits import Limits
 from cellplan_solver.naming import quoted
-from cellplan_solver.network_faults import MAX_ERLANGS, MAX_PERIODS
+from cellplan_solver.network_faults import MAX_ERLANGS
 
 
 class Demand(NamedTuple):
@@ -36,11 +36,9 @@ def _erlangs(cells: Sequence[CellDemand], limits: Limits) -> Floats:
     first = next((index for index, cell in enumerate(cells) if cell.period_erlangs), None)
     if first is None:
         return np.array([cell.erlangs for cell in cells], dtype=np.float64)
-    if (periods := len(cells[first].period_erlangs)) > MAX_PERIODS:
-        description = f"there are {periods:,} periods; there must be from 1 to {MAX_PERIODS}"
-        raise InputError([Fault(f"cells[{first}].period_erlangs", description)])
-    refuse_past_limit("cells", len(cells) * periods, "cell-period combinations", limits, "max_cell_channels")
     refuse(period_faults(cells, first, "cells"))
+    periods = len(cells[first].period_erlangs)
+    refuse_past_limit("cells", len(cells) * periods, "cell-period combinations", limits, "max_cell_channels")
     erlangs = np.empty((len(cells), periods))
     for index, cell in enumerate(cells):
         erlangs[index] = cell.period_erlangs[:]
