@@ -1,6 +1,6 @@
-"""Cell ids as they appear in messages."""
+"""Ids and names as they appear in messages."""
 
-SHOWN_CHARACTERS = 40
+SHOWN_CHARACTERS = 63  # the longest name of a stored network
 
 
 def quoted(cell_id: str) -> str:

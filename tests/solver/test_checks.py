@@ -113,7 +113,7 @@ def test_a_flood_of_bad_cells_is_cut_short_and_hides_no_fault_of_the_whole_netwo
 
 def test_an_id_in_a_message_is_shortened_and_escaped():
     (fault,) = refusal(check_network, replace(ROW, ids=["\x1b" + "a" * 999, "b", "c"]), Limits()).faults
-    assert "'\\x1b" + "a" * 39 + "...'" in fault.description
+    assert "'\\x1b" + "a" * 62 + "...'" in fault.description
 
 
 @pytest.mark.parametrize(

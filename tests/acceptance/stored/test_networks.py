@@ -26,9 +26,12 @@ def test_a_network_comes_back_as_it_was_given(api):
 
 
 def test_a_name_can_be_taken_once(api):
-    name = api.create().name
+    name = api.create(name=unique().rjust(63, "x")).name
 
-    assert refused(api.create, name=name)[:2] == (StatusCode.ALREADY_EXISTS, "ALREADY_EXISTS")
+    refusal = refused(api.create, name=name)
+
+    assert refusal[:2] == (StatusCode.ALREADY_EXISTS, "ALREADY_EXISTS")
+    assert name in refusal.message
 
 
 @pytest.mark.parametrize("name", ["-a", "a b", "a\0", "a\n", "é", "x" * 64])
