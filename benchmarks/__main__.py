@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import deadlines, kernel, peers, replanning, scaling, service, startup
+from benchmarks import deadlines, kernel, limits, peers, replanning, scaling, service, startup
 from benchmarks.report import Setup, hardware, with_section
 
 ROOT = Path(__file__).parents[1]
@@ -21,6 +21,7 @@ PARTS: dict[str, Callable[[Setup], str]] = {
     "startup": startup.measure,
     "deadlines": deadlines.measure,
     "service": service.measure,
+    "limits": limits.measure,
 }
 
 
