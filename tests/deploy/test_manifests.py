@@ -1,0 +1,189 @@
+import copy
+import json
+import re
+from functools import cache
+
+import kubernetes_validate
+import pydantic
+import pytest
+import yaml
+
+from cellplan_service.server import OVERTIME_SECONDS
+from cellplan_service.settings import Settings
+from tests.deploy.manifests import ROOT, Manifests, Resource, overlay, render
+
+OLDEST = "1.30"  # the first to have preStop's `sleep` by default
+NEWEST = kubernetes_validate.utils.latest_version()
+OVERLAYS = ["sqlite", "postgresql"]
+
+
+@cache
+def rendered(name: str, *components: str) -> Manifests:
+    return overlay(name, *components)
+
+
+@pytest.fixture(params=OVERLAYS)
+def manifests(request: pytest.FixtureRequest) -> Manifests:
+    return rendered(request.param, "monitoring")
+
+
+def validate(resource: Resource, version: str = NEWEST) -> None:
+    """Strictly: a field that the schema does not know is an error."""
+    if resource["apiVersion"] == "monitoring.coreos.com/v1":
+        from cloudcoil.models.prometheus_operator import v1  # generated from the operator's CRDs, and slow to load
+
+        getattr(v1, resource["kind"]).model_validate(resource, extra="forbid", by_name=False)
+    else:
+        kubernetes_validate.validate(resource, version, strict=True)
+
+
+def selects(selector: Resource, resource: Resource) -> bool:
+    return bool(selector) and selector.items() <= resource["metadata"].get("labels", {}).items()
+
+
+def variables(manifests: Manifests) -> dict[str, str | None]:
+    settings = manifests.named("ConfigMap", manifests.container["envFrom"][0]["configMapRef"]["name"])
+    return settings["data"] | {variable["name"]: variable.get("value") for variable in manifests.container["env"]}
+
+
+def open_ports(manifests: Manifests, direction: str) -> set[int]:
+    policies = [policy["spec"] for policy in manifests.of_kind("NetworkPolicy")]
+    assert any(direction.title() in policy["policyTypes"] for policy in policies)
+    return {port["port"] for policy in policies for rule in policy.get(direction, []) for port in rule["ports"]}
+
+
+@pytest.mark.parametrize("version", [OLDEST, NEWEST])
+def test_every_resource_fits_its_schema(manifests, version):
+    for resource in manifests:
+        validate(resource, version)
+
+
+@pytest.mark.parametrize("name", OVERLAYS)
+def test_monitoring_adds_to_an_overlay_and_changes_nothing_in_it(name):
+    plain, monitored = rendered(name), rendered(name, "monitoring")
+    assert [resource for resource in plain if resource not in monitored] == []
+    added = sorted(resource["kind"] for resource in monitored if resource not in plain)
+    assert added == ["ConfigMap", "NetworkPolicy", "PrometheusRule", "Service", "ServiceMonitor"]
+
+
+@pytest.mark.parametrize(
+    ("kind", "path"),
+    [
+        ("Deployment", ["template", "spec", "containers", 0, "securityContext"]),
+        ("ServiceMonitor", ["endpoints", 0]),
+        ("PrometheusRule", ["groups", 0, "rules", 0]),
+    ],
+)
+def test_the_schemas_refuse_a_misspelt_field(kind, path):
+    resource = copy.deepcopy(rendered("sqlite", "monitoring").only(kind))
+    part = resource["spec"]
+    for step in path:
+        part = part[step]
+    part["misspelt"] = "yes"
+    with pytest.raises((kubernetes_validate.ValidationError, pydantic.ValidationError), match="misspelt"):
+        validate(resource)
+
+
+def test_the_documented_site_renders_into_its_namespace_with_its_image():
+    [example] = re.findall(r"```yaml\n(# kustomization.yaml.*?)```", (ROOT / "docs/deployment.md").read_text(), re.S)
+    site = render(example)
+    for resource in site:
+        validate(resource)
+    assert {resource["metadata"]["namespace"] for resource in site} == {"cellplan"}
+    assert site.container["image"] == "registry.example.com/cellplan:0.1.0"
+    assert variables(site).keys() > variables(rendered("postgresql")).keys()
+
+
+def test_the_component_ships_the_rules_and_the_dashboard_as_they_are(manifests):
+    rules = yaml.safe_load((ROOT / "deploy/monitoring/rules.yaml").read_text())
+    assert manifests.only("PrometheusRule")["spec"] == rules, "Run `make rules`"
+    [dashboard] = manifests.named("ConfigMap", "cellplan-dashboard")["data"].values()
+    assert json.loads(dashboard) == json.loads((ROOT / "deploy/monitoring/dashboard.json").read_text())
+
+
+def test_the_pod_meets_the_restricted_security_standard(manifests):
+    pod, container = manifests.pod, manifests.container
+    assert pod["securityContext"]["runAsNonRoot"] is True
+    assert pod["securityContext"]["seccompProfile"] == {"type": "RuntimeDefault"}
+    assert container["securityContext"] == {
+        "allowPrivilegeEscalation": False,
+        "readOnlyRootFilesystem": True,
+        "capabilities": {"drop": ["ALL"]},
+    }
+    assert not [field for field in pod if field.startswith("host")]
+    assert {key for volume in pod["volumes"] for key in volume} <= {
+        "name",
+        "secret",
+        "emptyDir",
+        "persistentVolumeClaim",
+    }
+    assert pod["automountServiceAccountToken"] is False
+
+
+def test_every_variable_is_a_setting_and_none_comes_from_a_service(manifests):
+    assert variables(manifests).keys() <= {f"CELLPLAN_{name.upper()}" for name in Settings.model_fields}
+    assert manifests.pod["enableServiceLinks"] is False
+
+
+def test_the_ports_are_open_to_the_kubelet_and_to_services(manifests):
+    ports = {port["name"]: f"0.0.0.0:{port['containerPort']}" for port in manifests.container["ports"]}
+    given = variables(manifests)
+    assert ports == {"grpc": given["CELLPLAN_LISTEN"], "metrics": given["CELLPLAN_METRICS_LISTEN"]}
+
+
+def test_secrets_are_only_referred_to_and_can_rotate(manifests):
+    assert manifests.of_kind("Secret") == []
+    assert [mount for mount in manifests.container["volumeMounts"] if "subPath" in mount] == []
+
+
+def test_the_grace_period_covers_the_pause_and_the_whole_shutdown(manifests):
+    pause = manifests.container["lifecycle"]["preStop"]["sleep"]["seconds"]
+    shutdown = float(variables(manifests)["CELLPLAN_DRAIN_SECONDS"]) + OVERTIME_SECONDS
+    assert 0 < manifests.pod["terminationGracePeriodSeconds"] - (pause + shutdown) <= 5
+
+
+def test_every_selector_finds_the_pod(manifests):
+    template = manifests.only("Deployment")["spec"]["template"]
+    selectors = [service["spec"]["selector"] for service in manifests.of_kind("Service")]
+    selectors += [policy["spec"]["podSelector"]["matchLabels"] for policy in manifests.of_kind("NetworkPolicy")]
+    selectors += [
+        manifests.only(kind)["spec"]["selector"]["matchLabels"] for kind in ("Deployment", "PodDisruptionBudget")
+    ]
+    assert [selector for selector in selectors if not selects(selector, template)] == []
+    targets = {port["targetPort"] for service in manifests.of_kind("Service") for port in service["spec"]["ports"]}
+    assert targets == {port["name"] for port in manifests.container["ports"]}
+
+
+def test_each_pod_is_scraped_once(manifests):
+    monitor = manifests.only("ServiceMonitor")["spec"]
+    [service] = [
+        service for service in manifests.of_kind("Service") if selects(monitor["selector"]["matchLabels"], service)
+    ]
+    assert [endpoint["port"] for endpoint in monitor["endpoints"]] == [
+        port["name"] for port in service["spec"]["ports"]
+    ]
+    assert service["metadata"]["labels"][monitor["jobLabel"]] == "cellplan"
+
+
+@pytest.mark.parametrize(
+    ("choice", "inwards", "outwards"),
+    [
+        (["sqlite"], {50051}, set()),
+        (["postgresql"], {50051}, {53, 5432}),
+        (["postgresql", "monitoring"], {50051, 9464}, {53, 5432}),
+    ],
+)
+def test_the_network_policies_open_only_the_ports_in_use(choice, inwards, outwards):
+    assert (open_ports(rendered(*choice), "ingress"), open_ports(rendered(*choice), "egress")) == (inwards, outwards)
+
+
+def test_sqlite_has_one_server_at_a_time_whose_node_can_be_drained():
+    deployment = rendered("sqlite").only("Deployment")["spec"]
+    assert (deployment["replicas"], deployment["strategy"]) == (1, {"type": "Recreate"})
+    assert rendered("sqlite").only("PodDisruptionBudget")["spec"]["maxUnavailable"] == 1
+
+
+def test_postgresql_keeps_a_replica_through_drains_and_upgrades():
+    deployment = rendered("postgresql").only("Deployment")["spec"]
+    assert deployment["replicas"] > rendered("postgresql").only("PodDisruptionBudget")["spec"]["maxUnavailable"]
+    assert deployment["strategy"]["rollingUpdate"]["maxUnavailable"] == 0
