@@ -24,5 +24,11 @@ def crash(*_: Any, **__: Any) -> None:
     raise ZeroDivisionError("a secret")
 
 
-setattr(solving, *{"compile": ("warm_up", compile_until_told), "crash": ("solve", crash)}[FAULT])
+def die(*_: Any, **__: Any) -> None:
+    os.write(2, b"last words\n")
+    os._exit(3)
+
+
+FAULTS = {"compile": ("warm_up", compile_until_told), "crash": ("solve", crash), "die": ("solve", die)}
+setattr(solving, *FAULTS[FAULT])
 worker.main()

@@ -1,4 +1,5 @@
 import asyncio
+import subprocess
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from datetime import timedelta
@@ -9,14 +10,15 @@ from typing import Any
 import pytest
 
 from cellplan_service.decoding import decode_task
-from cellplan_service.errors import NoWorkersError, SolverError
+from cellplan_service.errors import NoWorkersError, SolverError, WorkerDiedError
 from cellplan_service.launching import Child, launch
+from cellplan_service.logs.context import about
 from cellplan_service.metrics import Metrics
 from cellplan_service.pool import SolverPool
 from cellplan_service.protocol import Task
 from cellplan_solver.limits import Limits
 from cellplan_solver.results import Phase
-from tests.servers import PATIENCE
+from tests.servers import PATIENCE, wait_for
 from tests.service.calls import request
 
 FAULTY_WORKER = "tests.service.faulty_worker"
@@ -88,6 +90,28 @@ def test_an_exception_in_the_solver_fails_the_job_and_spares_the_worker(monkeypa
 
     asyncio.run(scenario())
     assert len(launched) == 1
+
+
+def test_a_workers_last_words_and_its_death_are_logged_with_its_run(
+    monkeypatch: pytest.MonkeyPatch, caplog: pytest.LogCaptureFixture
+) -> None:
+    monkeypatch.setenv("FAULT", "die")
+    child = launch(FAULTY_WORKER, stderr=subprocess.PIPE)
+    children, pid = [child], child.process.pid
+
+    def said() -> dict[str, object]:
+        return {record.getMessage().partition(" with status")[0]: record.fields for record in caplog.records}
+
+    async def scenario() -> None:
+        async with pool_of(lambda: children.pop() if children else launch(FAULTY_WORKER)) as (pool, _):
+            with about(run_id="7"), pytest.raises(WorkerDiedError):
+                async with pool.solving(task()) as job:
+                    await job.result()
+            await asyncio.to_thread(wait_for, lambda: len(said()) == 2)
+
+    asyncio.run(scenario())
+    fields = {"run_id": "7", "worker": pid}
+    assert said() == {"last words": fields, f"Solver process {pid} died": fields}
 
 
 def test_workers_that_cannot_start_fail_the_waiting_jobs() -> None:
