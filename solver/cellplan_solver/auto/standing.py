@@ -95,11 +95,11 @@ class Standing:
                 self.clash = self._arena.cells_of(beyond[0])
 
     def prove_one(self, component: int, floor: float, *, with_changes: bool = False) -> None:
-        """`floor` bounds the component's loss or, if `with_changes`, its value."""
+        """`floor` bounds the component's loss or, if `with_changes`, its value. It is -inf if nothing was proved."""
         bound = np.where(np.arange(len(self.bound)) == component, floor, 0)
         with self._lock:
             np.maximum(self._floor, bound, out=self._floor)
-            self.prove(bound * (not with_changes or self._change_cost == 0))
+            self.prove(np.zeros_like(bound) if with_changes and self._change_cost > 0 else bound)
 
     def upper(self, component: int) -> float:
         """The value of the component's best plan or, while it has none, more than that of any plan."""

@@ -5,6 +5,9 @@ from cellplan_solver.auto.arena import build_arena
 from cellplan_solver.auto.standing import Standing
 from cellplan_solver.kernels.bits import pack
 from cellplan_solver.monitor import Monitor
+from cellplan_solver.network import GivenPlan
+from cellplan_solver.on_air import with_current
+from cellplan_solver.options import SolveOptions
 from cellplan_solver.preparation import problem_of
 from tests.solver.networks import unplaced
 
@@ -53,3 +56,14 @@ def test_only_a_bound_above_the_loss_with_bare_minimums_proves_that_there_is_no_
     assert standing.clash is None
     standing.prove_one(1, 0.6)
     assert standing.clash.tolist() == [1]
+
+
+def test_a_program_that_is_stopped_before_its_first_bound_leaves_the_bound_as_it_was(monitor):
+    network = unplaced([1, 1], channels=2)
+    problem = with_current(problem_of(network), network, GivenPlan({}), SolveOptions(change_cost=0.1))
+    standing = Standing(build_arena(problem, None), monitor)
+    standing.prove(np.full(2, 0.2))
+
+    standing.prove_one(0, -np.inf, with_changes=True)
+
+    assert monitor.bound == pytest.approx(0.4)
