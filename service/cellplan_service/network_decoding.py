@@ -1,8 +1,9 @@
 """From a Network message to the solver's arrays. Only what the arrays could not express is refused here."""
 
-from collections.abc import Iterator, Sequence
+from array import array
+from collections.abc import Iterable, Iterator, Sequence
 from operator import attrgetter
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from cellplan_solver.naming import quoted
 from cellplan_solver.network import Network, PositionKind, Positions, Separations
 from cellplan_solver.network_faults import AXES, MAX_PERIODS
 
+K = TypeVar("K")
 Cells = Sequence[network_pb2.Cell]
 Columns = dict[str, dict[int, Any]]  # for each field of a cell, its value in the cells that set it
 
@@ -47,13 +49,18 @@ def decode_network(message: network_pb2.Network, limits: Limits, poll: Poll) -> 
         positions=_positions(columns, size),
         separations=_separations(message.separations, ids, poll),
         sites=columns["site"],
-        forbidden={cell: channels[:] for cell, channels in polled(columns["forbidden_channels"].items(), poll)},
-        locked={cell: channels[:] for cell, channels in polled(columns["locked_channels"].items(), poll)},
+        forbidden=channel_lists(columns["forbidden_channels"].items(), poll),
+        locked=channel_lists(columns["locked_channels"].items(), poll),
         cell_min_channels=columns["min_channels"],
         cell_max_channels=columns["max_channels"],
         signalling_slots=message.signalling_slots,
         **{field.name: value for field, value in message.ListFields() if field.name in OPTIONAL_RULES},
     )
+
+
+def channel_lists(lists: Iterable[tuple[K, Sequence[int]]], poll: Poll) -> dict[K, Sequence[int]]:
+    """Copies in arrays. As lists of Python's numbers, they could take ten times the memory."""
+    return {key: array("i", channels[:]) for key, channels in polled(lists, poll)}
 
 
 def _count(message: network_pb2.Network, limits: Limits) -> None:
@@ -133,17 +140,17 @@ def _separations(pairs: Sequence[network_pb2.Separation], ids: Sequence[str], po
     if not pairs:
         return None
     index_of = {cell_id: index for index, cell_id in enumerate(ids)}
-    table = np.empty((len(pairs), 3), dtype=np.int64)
+    cells, values = np.empty((len(pairs), 2), np.int64), np.empty(len(pairs), np.int64)
     for first in range(0, len(pairs), SEPARATIONS_AT_ONCE):
         poll()
-        block, rows = pairs[first : first + SEPARATIONS_AT_ONCE], table[first : first + SEPARATIONS_AT_ONCE]
+        block, rows = pairs[first : first + SEPARATIONS_AT_ONCE], cells[first : first + SEPARATIONS_AT_ONCE]
         rows[:, 0] = [index_of.get(pair.cell_a, -1) for pair in block]
         rows[:, 1] = [index_of.get(pair.cell_b, -1) for pair in block]
-        rows[:, 2] = [pair.separation for pair in block]
+        values[first : first + len(block)] = [pair.separation for pair in block]
         refuse(
             Fault(f"network.separations[{first + row}].{end}", f"no cell has the id {quoted(cell_id)}")
-            for row in np.flatnonzero((rows[:, :2] < 0).any(axis=1)).tolist()
+            for row in np.flatnonzero((rows < 0).any(axis=1)).tolist()
             for end, cell_id in (("cell_a", block[row].cell_a), ("cell_b", block[row].cell_b))
             if cell_id not in index_of
         )
-    return Separations(cells=table[:, :2].copy(), separation=table[:, 2].copy())
+    return Separations(cells=cells, separation=values)

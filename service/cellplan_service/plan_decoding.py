@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from cellplan.v1 import plan_pb2
-from cellplan_service.offloading import Poll, polled
+from cellplan_service.network_decoding import channel_lists
+from cellplan_service.offloading import Poll
 from cellplan_service.refusals import refuse, refuse_past_limit
 from cellplan_solver.errors import Fault
 from cellplan_solver.limits import Limits
@@ -20,7 +21,7 @@ def decode_plan(message: plan_pb2.Plan, field: str, limits: Limits, poll: Poll) 
     for index, cell in enumerate(message.cells):
         refuse_past_limit(f"{path}[{index}].channels", len(cell.channels), "channels", limits, "max_channels")
     refuse(_id_faults([cell.id for cell in message.cells], path))
-    return GivenPlan({cell.id: cell.channels[:] for cell in polled(message.cells, poll)})
+    return GivenPlan(channel_lists(((cell.id, cell.channels) for cell in message.cells), poll))
 
 
 def _id_faults(ids: Sequence[str], path: str) -> Iterator[Fault]:
