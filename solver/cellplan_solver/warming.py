@@ -4,10 +4,13 @@ Run as a program, it compiles the largest kernel into the cache, so that a secon
 """
 
 import contextlib
+import fcntl
 import subprocess
 import sys
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 
@@ -22,6 +25,8 @@ from cellplan_solver.network import Network
 from cellplan_solver.preparation import problem_of
 from cellplan_solver.problem import Problem
 
+LONGEST_WAIT = 60.0  # seconds, for a process that compiles; it may have been suspended
+
 
 def warm_up(on_compile: Callable[[], None]) -> None:
     """Calls `on_compile`, once, if any kernel has to be compiled."""
@@ -31,17 +36,34 @@ def warm_up(on_compile: Callable[[], None]) -> None:
     def compiling() -> None:
         on_compile()
         if sharing and CACHE_FOLDER is not None:
+            turn.enter_context(_turn_to_compile(Path(CACHE_FOLDER)))
             with contextlib.suppress(OSError):  # whatever it fails to compile is compiled here
                 quiet = subprocess.DEVNULL
                 assistants.append(subprocess.Popen([sys.executable, "-P", "-m", __name__], stdin=quiet, stderr=quiet))
 
-    with announcing_compilation(compiling):
+    with contextlib.ExitStack() as turn, announcing_compilation(compiling):
         _run_bound(_problem())
         _run_annealer(_problem())
         sharing = False
         for assistant in assistants:
             assistant.wait()
         _run_annealer(_problem(co_cell=2))
+
+
+@contextlib.contextmanager
+def _turn_to_compile(cache: Path) -> Iterator[None]:
+    """Workers that start together take turns, so that the later ones find the kernels in the cache."""
+    deadline = time.monotonic() + LONGEST_WAIT
+    with contextlib.ExitStack() as stack:
+        with contextlib.suppress(OSError):  # a file system without locks
+            lock = stack.enter_context((cache / "compiling.lock").open("w"))
+            while time.monotonic() < deadline:
+                try:
+                    fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                    break
+                except BlockingIOError:
+                    time.sleep(0.05)
+        yield
 
 
 def _problem(co_cell: int = 1) -> Problem:
