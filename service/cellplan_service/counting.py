@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from google.protobuf.descriptor import Descriptor, FieldDescriptor
@@ -89,11 +89,12 @@ class _Census:
         )
 
     def of_bytes(self, message_type: type[Message], data: memoryview, place: Place) -> Iterator[Count]:
+        fields: Any = message_type.DESCRIPTOR.fields_by_number
         for part in split(data):
             self._poll()
             if not isinstance(part, LongRecord):
                 yield from self._of_message(message_type.FromString(part.data), place)
-            elif field := message_type.DESCRIPTOR.fields_by_number.get(part.field_number):
+            elif field := fields.get(part.field_number):
                 yield from self._of_long_value(field, part.value, place.of(field))
 
     def _of_long_value(self, field: FieldDescriptor, value: memoryview, place: Place) -> Iterator[Count]:
