@@ -4,7 +4,6 @@
 """
 
 import io
-import os
 import signal
 import sys
 
@@ -12,7 +11,6 @@ from cellplan.cli.exit_codes import ExitCode
 
 
 def main() -> None:
-    os.environ.setdefault("GRPC_VERBOSITY", "NONE")  # gRPC's core would write to standard error in a form of its own.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # An id may hold letters that the terminal lacks.
     try:

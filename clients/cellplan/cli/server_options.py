@@ -13,6 +13,7 @@ import typer
 from cellplan.cli.credential_options import CredentialOptions
 from cellplan.cli.exit_codes import ExitCode
 from cellplan.cli.failures import fail, reported_failures
+from cellplan.credentials import Credentials
 from cellplan.transport import DEFAULT_ADDRESS
 
 if TYPE_CHECKING:
@@ -36,9 +37,7 @@ class ServerOptions(CredentialOptions):
     def connect(self) -> Iterator["Client"]:
         with ExitStack() as stack:
             address = self.server or _start_private_server(stack)
-            from cellplan.client import Client  # Only now, so that a private server warms up meanwhile.
-
-            yield stack.enter_context(Client(address, credentials=self.credentials() if self.server else None))
+            yield stack.enter_context(_client(address, self.credentials() if self.server else None))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,9 +51,7 @@ class StoreOptions(CredentialOptions):
     @contextmanager
     def connect(self) -> Iterator["Client"]:
         """Give a client, and end the command with a message if the block fails."""
-        from cellplan.client import Client
-
-        with reported_failures(), Client(self.server or DEFAULT_ADDRESS, credentials=self.credentials()) as client:
+        with reported_failures(), _client(self.server or DEFAULT_ADDRESS, self.credentials()) as client:
             yield client
 
     def command(self, *words: str) -> str:
@@ -62,6 +59,13 @@ class StoreOptions(CredentialOptions):
         implied = os.environ.get("CELLPLAN_SERVER") or DEFAULT_ADDRESS
         server = [] if self.server == implied else ["--server", self.server]
         return shlex.join(["cellplan", *words, *server, *self.credential_flags()])
+
+
+def _client(address: str, credentials: Credentials | None) -> "Client":
+    os.environ.setdefault("GRPC_VERBOSITY", "NONE")  # gRPC's core would print each failed handshake its own way.
+    from cellplan.client import Client  # Only now, so that a private server warms up meanwhile.
+
+    return Client(address, credentials=credentials)
 
 
 def _start_private_server(stack: ExitStack) -> str:
