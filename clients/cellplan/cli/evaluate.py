@@ -9,14 +9,16 @@ from cellplan.cli.exit_codes import ExitCode
 from cellplan.cli.failures import reported_failures
 from cellplan.cli.network_options import CellsArgument, NetworkOptions
 from cellplan.cli.numeric_options import fraction_option
+from cellplan.cli.reading_options import ReadingOptions
 from cellplan.cli.server_options import ServerOptions
 from cellplan.cli.wording import printable
 
 
 def evaluate(
     cells: CellsArgument,
-    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan as JSON, or as CSV with id and channels.")],
+    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan: JSON, or a table with id and channels.")],
     network_options: NetworkOptions,
+    reading: ReadingOptions,
     connection: ServerOptions,
     grade_of_service: Annotated[
         float | None, fraction_option("The blocking at which to state the plan's capacity; 0.02 by default.")
@@ -35,8 +37,9 @@ def evaluate(
         from cellplan.files.given_plans import read_traced_plan
         from cellplan.files.plans import as_json, check_plan_path, write_plan
 
-        network, origins = network_options.read(cells)
-        given, plan_origin = read_traced_plan(plan)
+        with reading.reader() as reader:
+            network, origins = network_options.read(cells, reader)
+            given, plan_origin = read_traced_plan(plan, reader)
         if output:
             check_plan_path(output, [cells, plan, *network_options.files])
 

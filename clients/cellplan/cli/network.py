@@ -10,6 +10,7 @@ from cellplan.cli.failures import reported_failures
 from cellplan.cli.network_changes import NetworkChanges
 from cellplan.cli.network_options import CellsArgument, NetworkOptions
 from cellplan.cli.numeric_options import whole_number_option
+from cellplan.cli.reading_options import ReadingOptions
 from cellplan.cli.server_options import StoreOptions
 from cellplan.cli.stored_options import EtagOption, JsonOption, LimitOption, NameArgument
 from cellplan.cli.wording import printable
@@ -19,13 +20,19 @@ _UPDATE_ATTEMPTS = 5
 
 
 def create(
-    name: NameArgument, cells: CellsArgument, options: NetworkOptions, store: StoreOptions, json: JsonOption = False
+    name: NameArgument,
+    cells: CellsArgument,
+    options: NetworkOptions,
+    reading: ReadingOptions,
+    store: StoreOptions,
+    json: JsonOption = False,
 ) -> None:
     """Store a network under a new name."""
     from cellplan.cli.network_summary import show_network
 
     with store.connect() as client:
-        network, origins = options.read(cells)
+        with reading.reader() as reader:
+            network, origins = options.read(cells, reader)
         with reported_failures(origins):
             show_network(client.create_network(name, network), json)
 

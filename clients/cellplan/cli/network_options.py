@@ -14,6 +14,7 @@ from cellplan.spectrum import channel_numbers
 if TYPE_CHECKING:
     from cellplan.files.networks import TracedNetwork
     from cellplan.files.origins import Origins
+    from cellplan.files.reader import Reader
     from cellplan.v1 import Network
 
 CellsArgument = Annotated[
@@ -77,10 +78,10 @@ class NetworkOptions:
     def files(self) -> list[Path]:
         return [path for path in (self.separations, self.demand) if path]
 
-    def read(self, cells: Path) -> "TracedNetwork":
+    def read(self, cells: Path, reader: "Reader") -> "TracedNetwork":
         from cellplan.files.networks import read_traced_network
 
-        traced = read_traced_network(cells, **asdict(self))
+        traced = read_traced_network(cells, reader, **asdict(self))
         note_unused_columns(traced.origins)
         if _has_idle_positions(traced.network) and self.separations is None:
             raise typer.BadParameter(

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from cellplan.cli.failures import reported_failures
+from cellplan.cli.reading_options import ReadingOptions
 from cellplan.cli.replan_options import ReplanOptions
 from cellplan.cli.search_options import SearchOptions
 from cellplan.cli.server_options import StoreOptions
@@ -21,6 +22,7 @@ def replan(
     from_plan: Annotated[str | None, text_option("PLAN", "Start from the stored plan with this id.")] = None,
     from_scratch: Annotated[bool, typer.Option("--from-scratch", help="Ignore the active plan.")] = False,
     detach: Annotated[bool, typer.Option("--detach", help="Start the run, and do not wait for it.")] = False,
+    reading: ReadingOptions,
     store: StoreOptions,
     output: OutputOption = None,
     json: JsonOption = False,
@@ -38,7 +40,8 @@ def replan(
     if detach and output:
         raise typer.BadParameter("--detach leaves no plan for --output; give that to `cellplan run watch`")
     with store.connect() as client:
-        keywords, origins = start.read()
+        with reading.reader() as reader:
+            keywords, origins = start.read(reader)
         if output:
             check_plan_path(output, [])
         with reported_failures(origins):

@@ -10,6 +10,7 @@ from cellplan.cli.numeric_options import erlangs_option, whole_number_option
 
 if TYPE_CHECKING:
     from cellplan.files.origins import Origins
+    from cellplan.files.reader import Reader
     from cellplan.solving import SolveKeywords
 
 
@@ -32,11 +33,11 @@ class ReplanOptions(ChangeOptions):
         Path | None, typer.Option(metavar="PLAN", help="Start from this plan: JSON, or CSV with id and channels.")
     ] = None
 
-    def read(self) -> tuple["SolveKeywords", "Origins"]:
+    def read(self, reader: "Reader") -> tuple["SolveKeywords", "Origins"]:
         from cellplan.files.given_plans import read_traced_plan
 
         keywords = self.keywords()
         if self.current is None:
             return keywords, {}
-        keywords["current"], origin = read_traced_plan(self.current)
+        keywords["current"], origin = read_traced_plan(self.current, reader)
         return keywords, {"current.cells": origin}

@@ -7,6 +7,7 @@ import typer
 
 from cellplan.cli.failures import reported_failures
 from cellplan.cli.network_options import CellsArgument, NetworkOptions
+from cellplan.cli.reading_options import ReadingOptions
 from cellplan.cli.replan_options import ReplanOptions
 from cellplan.cli.search_options import SearchOptions
 from cellplan.cli.server_options import ServerOptions
@@ -19,6 +20,7 @@ def solve(
     network_options: NetworkOptions,
     search: SearchOptions,
     replan: ReplanOptions,
+    reading: ReadingOptions,
     connection: ServerOptions,
     output: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the plan to this .json or .csv file.")
@@ -35,8 +37,9 @@ def solve(
         from cellplan.cli.summary import summarise
         from cellplan.files.plans import as_json, check_plan_path, write_plan
 
-        network, origins = network_options.read(cells)
-        replanning, plan_origins = replan.read()
+        with reading.reader() as reader:
+            network, origins = network_options.read(cells, reader)
+            replanning, plan_origins = replan.read(reader)
         if output:
             check_plan_path(output, [cells, *network_options.files])
 

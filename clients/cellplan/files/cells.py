@@ -27,13 +27,18 @@ _RULES: dict[str, tuple[str, Callable[[str], object]]] = {
 
 
 def read_cells(
-    path: Path, *, needs_positions: bool, needs_traffic: bool | None, holding_time: float | None = None
+    path: Path,
+    *,
+    needs_positions: bool,
+    needs_traffic: bool | None,
+    holding_time: float | None = None,
+    encoding: str | None = None,
 ) -> tuple[list[Cell], Origin]:
     """Read the cells as they are written. Whether they make a valid network is for the server to judge.
 
     If `needs_traffic` is None, traffic is read if the table has any.
     """
-    table = read_table(path, key="id")
+    table = read_table(path, key="id", encoding=encoding)
     if needs_traffic is None:
         needs_traffic = holding_time is not None or table.has("erlangs") or table.has("calls_per_hour")
     kind = _position_kind(table, required=needs_positions)

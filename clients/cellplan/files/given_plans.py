@@ -6,6 +6,7 @@ from pathlib import Path
 
 from cellplan.errors import FileError, FileFault
 from cellplan.files.origins import Origin
+from cellplan.files.reader import Reader
 from cellplan.files.records import read_text
 from cellplan.files.spreadsheets import unmarked
 from cellplan.files.table import MOST_FAULTS, read_table
@@ -15,13 +16,13 @@ from cellplan.v1 import CellPlan, Plan
 
 def read_plan(path: str | os.PathLike[str]) -> Plan:
     """Read the ids and channels of a plan, or raise `FileError`. A name that ends in .json is JSON; any other, CSV."""
-    return read_traced_plan(Path(path))[0]
+    return read_traced_plan(Path(path), Reader())[0]
 
 
-def read_traced_plan(path: Path) -> tuple[Plan, Origin]:
+def read_traced_plan(path: Path, reader: Reader) -> tuple[Plan, Origin]:
     if path.suffix.lower() == ".json":
         return Plan(cells=_json_cells(path)), Origin(path)
-    table = read_table(path, key="id")
+    table = read_table(path, key="id", encoding=reader.encoding)
     table.require_rows("cells")
     records = table.read({"id": _written_id, "channels": channel_list})
     return Plan(cells=[CellPlan(**record) for record in records]), table.origin({"id": "id", "channels": "channels"})

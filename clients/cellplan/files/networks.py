@@ -9,6 +9,7 @@ from typing import NamedTuple, Required, TypedDict, Unpack
 from cellplan.files.cells import read_cells
 from cellplan.files.demand import read_demand
 from cellplan.files.origins import Origin, Origins
+from cellplan.files.reader import Reader
 from cellplan.files.separations import read_separations
 from cellplan.spectrum import channel_numbers
 from cellplan.v1 import Cell, Network
@@ -46,12 +47,12 @@ def read_network(path: str | os.PathLike[str], **keywords: Unpack[NetworkKeyword
     of the calls in `calls_per_hour`; `demand`, a file; or `erlangs`, one figure for every cell.
     The other keywords are fields of `Network`.
     """
-    return read_traced_network(Path(path), **keywords).network
+    return read_traced_network(Path(path), Reader(), **keywords).network
 
 
-def read_traced_network(path: Path, **keywords: Unpack[NetworkKeywords]) -> TracedNetwork:
+def read_traced_network(path: Path, reader: Reader, **keywords: Unpack[NetworkKeywords]) -> TracedNetwork:
     _check(keywords)
-    cells, origin = _cells_with_traffic(path, keywords)
+    cells, origin = _cells_with_traffic(path, reader, keywords)
     origins = {"network.cells": origin}
     network = Network(
         cells=cells,
@@ -85,10 +86,11 @@ def _check(keywords: NetworkKeywords) -> None:
         raise ValueError("give only one of holding_time, demand and erlangs")
 
 
-def _cells_with_traffic(path: Path, keywords: NetworkKeywords) -> tuple[list[Cell], Origin]:
+def _cells_with_traffic(path: Path, reader: Reader, keywords: NetworkKeywords) -> tuple[list[Cell], Origin]:
     demand, erlangs = keywords.get("demand"), keywords.get("erlangs")
     cells, origin = read_cells(
         path,
+        encoding=reader.encoding,
         needs_positions=keywords.get("cluster_size") is not None or keywords.get("reuse_distance") is not None,
         needs_traffic=demand is None and erlangs is None,
         holding_time=keywords.get("holding_time"),

@@ -16,9 +16,9 @@ _MARKED_ENCODINGS = {
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
-def read_records(path: Path) -> Iterator[tuple[int, list[str]]]:
+def read_records(path: Path, encoding: str | None) -> Iterator[tuple[int, list[str]]]:
     """Yield the number and the trimmed values of each row that is not empty."""
-    reader = csv.reader(io.StringIO(read_text(path, "CSV"), newline=""), strict=True, skipinitialspace=True)
+    reader = csv.reader(io.StringIO(read_text(path, "CSV", encoding), newline=""), strict=True, skipinitialspace=True)
     number = 0
     try:
         for number, record in enumerate(reader, start=1):
@@ -30,7 +30,7 @@ def read_records(path: Path) -> Iterator[tuple[int, list[str]]]:
         raise FileError(FileFault(path, description, number + 1)) from None
 
 
-def read_text(path: Path, expected_format: str) -> str:
+def read_text(path: Path, expected_format: str, encoding: str | None = None) -> str:
     advice = f"save it as {expected_format} in UTF-8"
     try:
         content = path.read_bytes()
@@ -38,7 +38,9 @@ def read_text(path: Path, expected_format: str) -> str:
         raise FileError(FileFault(path, f"cannot read it: {error.strerror}")) from None
     if content.startswith(_WORKBOOK_SIGNATURES):
         raise FileError(FileFault(path, f"this is a workbook or an archive; {advice}"))
-    encoding = next((name for marks, name in _MARKED_ENCODINGS.items() if content.startswith(marks)), "UTF-8")
+    encoding = next(
+        (name for marks, name in _MARKED_ENCODINGS.items() if content.startswith(marks)), encoding or "UTF-8"
+    )
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError as error:

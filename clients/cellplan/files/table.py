@@ -74,9 +74,9 @@ class Table:
         return indices[0]
 
 
-def read_table(path: Path, key: str) -> Table:
+def read_table(path: Path, key: str, encoding: str | None = None) -> Table:
     """Read a table whose header, the first row that is not empty, has the column `key`."""
-    records = list(read_records(path))
+    records = list(read_records(path, encoding))
     if not records:
         raise FileError(FileFault(path, "the file is empty"))
     table = Table(path, *records[0], rows=records[1:])
