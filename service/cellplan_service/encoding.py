@@ -69,6 +69,8 @@ def _fill_plan(message: plan_pb2.Plan, plan: Plan, ids: Sequence[str], poll: Pol
             lost_erlangs=group.lost,
             channel_value_erlangs=group.channel_value,
         )
+    for elapsed, best_blocking, lower_bound in plan.convergence:
+        message.convergence.add(elapsed=_duration(elapsed), best_blocking=best_blocking, lower_bound=lower_bound)
     if plan.retuning is not None:
         _fill_retuning(message.retuning, plan.retuning)
     _fill_cells(message, plan, ids, poll)

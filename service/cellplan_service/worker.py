@@ -16,7 +16,7 @@ from cellplan_service.errors import SolverError
 from cellplan_service.protocol import LENGTH, Answer, Message, Signal, Task, frame
 from cellplan_solver import solving
 from cellplan_solver.errors import InputError
-from cellplan_solver.results import Phase, Progress
+from cellplan_solver.results import Phase, Plan, Progress
 
 LEAST_TIME_LIMIT = 1e-3
 
@@ -71,6 +71,9 @@ class Worker:
             return error
         except Exception:
             return SolverError(traceback.format_exc())
+        if isinstance(result, Plan):
+            course = tuple(point._replace(elapsed=point.elapsed + task.spent) for point in result.convergence)
+            result = replace(result, convergence=course)
         return replace(result, effort=replace(result.effort, elapsed=result.effort.elapsed + task.spent))
 
 

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from cellplan_solver.arrays import Flags
+from cellplan_solver.convergence import Convergence
 from cellplan_solver.results import Phase, Progress, StopReason
 
 REPORT_INTERVAL = 0.05
@@ -33,6 +34,7 @@ class Monitor:
 
     phase: Phase = field(default=Phase.PREPARING, init=False)
     stop_reason: StopReason | None = field(default=None, init=False)
+    convergence: Convergence = field(default_factory=Convergence, init=False)
 
     def __post_init__(self) -> None:
         self._started = self.clock()
@@ -46,6 +48,10 @@ class Monitor:
     def seconds_left(self) -> float:
         return self.time_limit - self.reserve - self.elapsed
 
+    @property
+    def best_blocking(self) -> float | None:
+        return None if self.best_lost is None else self.blocking(self.best_lost)
+
     def tolerance(self, lost: float) -> float:
         """A gap of this many erlangs counts as closed."""
         return 1e-6 * lost + 1e-12 * self.offered + 1e-20  # the last for rounding when there is no traffic
@@ -57,7 +63,9 @@ class Monitor:
 
     def should_stop(self) -> bool:
         """Report progress if it is due, and say whether a limit or the caller ends the search."""
-        if self.elapsed - self._reported >= REPORT_INTERVAL:
+        elapsed = self.elapsed
+        self.convergence.record(elapsed, self.best_blocking, self.blocking(self.bound))
+        if elapsed - self._reported >= REPORT_INTERVAL:
             self._report()
         if self.cancelled():
             self.stop_reason = StopReason.CANCELLED
@@ -79,7 +87,7 @@ class Monitor:
                 elapsed=elapsed,
                 fraction_done=min(1.0, done),
                 temperature=self.temperature,
-                best_blocking=None if self.best_lost is None else self.blocking(self.best_lost),
+                best_blocking=self.best_blocking,
                 lower_bound=self.blocking(self.bound),
                 iterations=self.iterations,
                 accepted_moves=self.accepted_moves,

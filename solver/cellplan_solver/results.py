@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import Enum, auto
+from typing import NamedTuple
 
 from cellplan_solver.arrays import Floats, Ints
 from cellplan_solver.options import Method
@@ -62,6 +63,12 @@ class Progress:
     lower_bound: float = 0.0
     iterations: int = 0
     accepted_moves: int = 0
+
+
+class Milestone(NamedTuple):
+    elapsed: float
+    best_blocking: float | None
+    lower_bound: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -126,6 +133,7 @@ class Plan(Result):
     lower_bound: float
     bottlenecks: tuple[Bottleneck, ...] = ()
     retuning: Retuning | None = None
+    convergence: tuple[Milestone, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

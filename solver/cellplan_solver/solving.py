@@ -17,7 +17,7 @@ from cellplan_solver.on_air import with_current
 from cellplan_solver.options import SolveOptions
 from cellplan_solver.preparation import assignment_of, flags_of, problem_of, trimmed
 from cellplan_solver.problem import Problem
-from cellplan_solver.results import Assignment, Effort, NoPlan, Outcome, Phase, Plan, Progress, StopReason
+from cellplan_solver.results import Assignment, Effort, Milestone, NoPlan, Outcome, Phase, Plan, Progress, StopReason
 from cellplan_solver.retuning import retuning_between
 from cellplan_solver.warming import warm_up
 
@@ -142,6 +142,8 @@ def _validated_plan(
         raise InvalidPlanError(f"the plan changes {retuning.changed_cells} cells, which is past the cap")
 
     offered, cell_lost = network.mean_erlangs, problem.cost[np.arange(len(network.ids)), findings.held.sum(axis=1)]
+    groups = bottlenecks(findings.groups, offered, cell_lost) if findings.groups else ()
+    effort, lower_bound = _effort(options, monitor), min(blocking, monitor.blocking(monitor.bound))
     return Plan(
         outcome=Outcome.OPTIMAL if gap <= tolerance else Outcome.FEASIBLE,
         method=options.method,
@@ -150,10 +152,11 @@ def _validated_plan(
         assignment=assignment,
         cell_blocking=np.divide(cell_lost, offered, out=np.zeros(len(offered)), where=offered > 0),
         blocking=blocking,
-        lower_bound=min(blocking, monitor.blocking(monitor.bound)),
-        bottlenecks=bottlenecks(findings.groups, offered, cell_lost) if findings.groups else (),
+        lower_bound=lower_bound,
+        bottlenecks=groups,
         retuning=retuning,
-        effort=_effort(options, monitor),
+        effort=effort,
+        convergence=monitor.convergence.ending_with(Milestone(effort.elapsed, blocking, lower_bound)),
     )
 
 

@@ -175,6 +175,7 @@ class Plan(_message.Message):
     GAP_FIELD_NUMBER: _builtins.int
     BOTTLENECKS_FIELD_NUMBER: _builtins.int
     RETUNING_FIELD_NUMBER: _builtins.int
+    CONVERGENCE_FIELD_NUMBER: _builtins.int
     blocking: _builtins.float
     """Erlang B blocking, averaged with traffic as the weight. A fraction; 0 with no traffic."""
     lower_bound: _builtins.float
@@ -209,6 +210,12 @@ class Plan(_message.Message):
     def retuning(self) -> Global___Retuning:
         """How to get here from the current plan, if the solve had one."""
 
+    @_builtins.property
+    def convergence(self) -> _containers.RepeatedCompositeFieldContainer[Global___Milestone]:
+        """The course of the search: up to 100 points in time order, the last with this plan's figures.
+        A run that was interrupted has only its last attempt's, or none if it ended on a checkpoint.
+        """
+
     def __init__(
         self,
         *,
@@ -224,14 +231,49 @@ class Plan(_message.Message):
         gap: _builtins.float = ...,
         bottlenecks: _abc.Iterable[Global___Bottleneck] | None = ...,
         retuning: Global___Retuning | None = ...,
+        convergence: _abc.Iterable[Global___Milestone] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["effort", b"effort", "retuning", b"retuning"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["blocking", b"blocking", "bottlenecks", b"bottlenecks", "cells", b"cells", "channels_in_use", b"channels_in_use", "effort", b"effort", "gap", b"gap", "lower_bound", b"lower_bound", "method", b"method", "outcome", b"outcome", "retuning", b"retuning", "seed", b"seed", "stop_reason", b"stop_reason"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["blocking", b"blocking", "bottlenecks", b"bottlenecks", "cells", b"cells", "channels_in_use", b"channels_in_use", "convergence", b"convergence", "effort", b"effort", "gap", b"gap", "lower_bound", b"lower_bound", "method", b"method", "outcome", b"outcome", "retuning", b"retuning", "seed", b"seed", "stop_reason", b"stop_reason"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Plan: _TypeAlias = Plan  # noqa: Y015
+
+@_typing.final
+class Milestone(_message.Message):
+    """What a search knew at one moment."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ELAPSED_FIELD_NUMBER: _builtins.int
+    BEST_BLOCKING_FIELD_NUMBER: _builtins.int
+    LOWER_BOUND_FIELD_NUMBER: _builtins.int
+    best_blocking: _builtins.float
+    """The blocking of the best valid plan so far, once there is one."""
+    lower_bound: _builtins.float
+    """The best proved lower bound so far."""
+    @_builtins.property
+    def elapsed(self) -> _duration_pb2.Duration:
+        """The time counted against the time limit so far."""
+
+    def __init__(
+        self,
+        *,
+        elapsed: _duration_pb2.Duration | None = ...,
+        best_blocking: _builtins.float | None = ...,
+        lower_bound: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_best_blocking", b"_best_blocking", "best_blocking", b"best_blocking", "elapsed", b"elapsed"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_best_blocking", b"_best_blocking", "best_blocking", b"best_blocking", "elapsed", b"elapsed", "lower_bound", b"lower_bound"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__best_blocking: _TypeAlias = _typing.Literal["best_blocking"]  # noqa: Y015
+    _WhichOneofArgType__best_blocking: _TypeAlias = _typing.Literal["_best_blocking", b"_best_blocking"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__best_blocking) -> _WhichOneofReturnType__best_blocking | None: ...
+
+Global___Milestone: _TypeAlias = Milestone  # noqa: Y015
 
 @_typing.final
 class Retuning(_message.Message):
