@@ -11,7 +11,7 @@ JOBS ?= auto
 # The tests start hundreds of interpreters, and each would compile every library again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help demo test kernels benchmark lint breaking format stubs rules clean
+.PHONY: help demo test kernels benchmark paper lint breaking format stubs rules clean
 
 help: ## List the targets
 	@sed -n 's/^\([a-z]*\):.*## /\1:/p' Makefile | awk -F: '{ printf "make %-10s%s\n", $$1, $$2 }'
@@ -29,11 +29,15 @@ kernels: $(VENV)/.installed-dev ## Compile the solver, so that the tests share o
 benchmark: $(VENV)/.installed-bench $(CPSAT_VENV)/.installed ## Measure, and rewrite docs/benchmarks.md
 	$(BIN)/python -m benchmarks --cpsat-python $(CPSAT_VENV)/bin/python $(BENCHMARK_OPTIONS)
 
+paper: $(VENV)/.installed-bench ## Reproduce the paper's Table 1 and Figure 4, in docs/benchmarks.md
+	$(BIN)/python -m benchmarks paper
+
 lint: $(VENV)/.installed-dev ## Check style, types, stubs, protos and imports
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/python tools/generate_stubs.py --check
+	$(BIN)/python tools/generate_api_reference.py --check
 	$(BIN)/buf lint
 	$(BIN)/lint-imports --no-logo
 
@@ -44,8 +48,9 @@ format: $(VENV)/.installed-dev ## Format the code
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
 
-stubs: $(VENV)/.installed-dev ## Generate the Python stubs from the protos
+stubs: $(VENV)/.installed-dev ## Generate the Python stubs and the API reference from the protos
 	$(BIN)/python tools/generate_stubs.py
+	$(BIN)/python tools/generate_api_reference.py
 
 rules: $(VENV)/.installed-dev ## Generate the Kubernetes form of the alert rules
 	$(BIN)/python tools/generate_prometheus_rule.py

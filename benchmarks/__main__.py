@@ -7,13 +7,14 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import deadlines, kernel, limits, peers, replanning, scaling, service, startup
+from benchmarks import deadlines, kernel, limits, paper, peers, replanning, scaling, service, startup
 from benchmarks.report import Setup, hardware, with_section
 
 ROOT = Path(__file__).parents[1]
 DOCUMENT = ROOT / "docs/benchmarks.md"
 QUICK_DOCUMENT = ROOT / "build/benchmarks/benchmarks.md"
 PARTS: dict[str, Callable[[Setup], str]] = {
+    "paper": paper.measure,
     "peers": peers.measure,
     "replanning": replanning.measure,
     "scaling": scaling.measure,
