@@ -38,12 +38,25 @@ def database_url(request: pytest.FixtureRequest, tmp_path: Path) -> str:
     return request.getfixturevalue("postgres").new_database()
 
 
-@pytest.fixture(scope="session", params=["sqlite", "postgresql"])
-def storing_server(request: pytest.FixtureRequest) -> Iterator[Server]:
-    """A server on each kind of database, shared by the contract tests. Give your networks names of their own."""
-    options = [] if request.param == "sqlite" else ["--database", request.getfixturevalue("postgres").new_database()]
-    with running_server(*options) as server:
+@pytest.fixture(scope="session")
+def sqlite_server() -> Iterator[Server]:
+    with running_server() as server:
         yield server
+
+
+@pytest.fixture(scope="session")
+def postgresql_server(postgres: Postgres) -> Iterator[Server]:
+    with running_server("--database", postgres.new_database()) as server:
+        yield server
+
+
+@pytest.fixture(scope="session", params=["sqlite", "postgresql"])
+def storing_server(request: pytest.FixtureRequest) -> Server:
+    """A server on each kind of database, shared by the contract tests. Give your networks names of their own.
+
+    Each has a fixture of its own, or pytest would stop one whenever it turns to the other.
+    """
+    return request.getfixturevalue(f"{request.param}_server")
 
 
 @pytest.fixture(scope="session")

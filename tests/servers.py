@@ -116,9 +116,5 @@ def running_server(*options: str, env: Mapping[str, str] | None = None) -> Itera
             server.address, server.metrics_address = address[1], metrics[1] if metrics else ""
             yield server
         finally:
-            process.terminate()
-            try:
-                process.wait(30)
-            finally:
-                process.kill()
-                process.wait()
+            process.kill()  # an orderly shutdown takes a second or two, and has tests of its own
+            process.wait()

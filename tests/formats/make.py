@@ -56,6 +56,8 @@ def _fill(database: str, notes: Path) -> None:
         api.demand("busy", {str(cell): cell * cell % 11 / 4 for cell in range(1, 145)})  # too hard to prove
         interrupted, queued = (api.StartRun(network_name="busy", options=each).run.id for each in (SLOW, UNIFORM))
         wait_for(lambda: api.GetRun(run_id=interrupted).run.progress.elapsed.seconds >= 3)
+        server.process.terminate()
+        server.process.wait()
     notes.write_text(json.dumps({"answers": answers, "interrupted": interrupted, "queued": queued}, indent=1) + "\n")
 
 
