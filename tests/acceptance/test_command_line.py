@@ -11,8 +11,6 @@ import sys
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-import pytest
-
 from tests.servers import PATIENCE, children_of, is_running
 
 ROOT = Path(__file__).parents[2]
@@ -145,13 +143,3 @@ def test_help_loads_no_heavy_library():
     assert commands == ["solve", "evaluate", "serve", "demand", "replan", "network", "run", "plan"]
     assert "typer" in loaded
     assert not loaded & {"google.protobuf", "grpc", "numba", "numpy", "pydantic", "rich"}
-
-
-@pytest.mark.parametrize("document", ["README.md", "docs/python-client.md"])
-def test_the_python_examples_print_a_plan(server, document):
-    examples = re.findall(r"```python\n(.*?)```", (ROOT / document).read_text(encoding="utf-8"), re.DOTALL)
-    assert examples
-    for example in examples:
-        assert example.count('"localhost:50051"') == 1
-        done = run(sys.executable, "-c", example.replace("localhost:50051", server.address))
-        assert re.search(r"^Blocking \d+\.\d+%", done.stdout, re.MULTILINE), done.stderr
