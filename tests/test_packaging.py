@@ -60,7 +60,7 @@ def test_a_wheel_holds_its_packages_whole_and_nothing_else(tmp_path, folder, pac
             path.relative_to(package.parent).as_posix()
             for package in map(ROOT.joinpath, packages)
             for path in package.rglob("*")
-            if path.suffix in (".py", ".pyi", ".typed")
+            if path.suffix in (".py", ".pyi", ".typed", ".html", ".css", ".js")
         }
 
 

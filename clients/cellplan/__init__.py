@@ -61,6 +61,7 @@ __all__ = [
     "read_network",
     "read_plan",
     "write_plan",
+    "write_report",
 ]
 
 if TYPE_CHECKING:
@@ -71,6 +72,7 @@ if TYPE_CHECKING:
     from cellplan.files.networks import read_network
     from cellplan.files.plans import write_plan
     from cellplan.operations.runs import RunResult
+    from cellplan.report.writing import write_report
 else:
     __getattr__ = lazy_attributes(
         __name__,
@@ -82,5 +84,6 @@ else:
             "files.networks": ["read_network"],
             "files.plans": ["write_plan"],
             "operations.runs": ["RunResult"],
+            "report.writing": ["write_report"],
         },
     )

@@ -153,7 +153,7 @@ def test_a_bad_option_is_named_and_nothing_is_sent(solve, scripted, options):
 
 
 @pytest.mark.parametrize(
-    ("name", "cause"), [("plan.txt", ".json or .csv"), ("none/plan.json", "cannot write"), ("cells.csv", "replace")]
+    ("name", "cause"), [("plan.txt", "must end in"), ("none/plan.json", "cannot write"), ("cells.csv", "replace")]
 )
 def test_a_bad_output_is_refused_before_the_solve(solve, scripted, tmp_path, name, cause):
     result = solve("--output", tmp_path / name)

@@ -1,25 +1,25 @@
 """Following a run to its end, for `cellplan replan` and `cellplan run watch`."""
 
-from pathlib import Path
-
 import typer
 
 from cellplan.cli.exit_codes import ExitCode
 from cellplan.cli.failures import fail, no_plan_lines
+from cellplan.cli.output_options import OutputOptions
 from cellplan.cli.progress import progress_display
+from cellplan.cli.reporting import report_stored_plan
 from cellplan.cli.run_summary import show_run
 from cellplan.cli.server_options import StoreOptions
+from cellplan.cli.stored_outputs import save_plan
 from cellplan.cli.summary import summarise
 from cellplan.cli.wording import printable
 from cellplan.client import Client
 from cellplan.errors import RunError, UnavailableError
-from cellplan.files.plans import write_plan
 from cellplan.solving import no_plan_error
 from cellplan.v1 import Phase, Progress, Run, RunState
 from cellplan.watching import has_ended
 
 
-def follow(client: Client, run_id: str, store: StoreOptions, output: Path | None, json: bool) -> None:
+def follow(client: Client, run_id: str, store: StoreOptions, outputs: OutputOptions, json: bool) -> None:
     try:
         typer.echo(f"Following run {printable(run_id)}", err=True)
         with progress_display() as show:
@@ -32,12 +32,14 @@ def follow(client: Client, run_id: str, store: StoreOptions, output: Path | None
         show_run(run := error.run, json)
         reason = no_plan_lines(no_plan_error(run.no_plan)) if run.HasField("no_plan") else [str(error)]
         fail(ExitCode.NO_PLAN, *reason)
-    show_run(result.run, json)  # First, so that the plan's id is known even if the file cannot be written.
-    if output:
-        write_plan(result.plan, output)
+    run = result.run
+    show_run(run, json)  # First, so that the plan's id is known even if a file cannot be written.
+    save_plan(client, outputs, result.plan, run.network_name, run.revision)
     if not json:
-        saved = f"\n\nThe plan is in {printable(str(output))}." if output else ""
+        saved = f"\n\n{outputs.whereabouts('plan')}" if outputs.output else ""
         typer.echo(f"\n{summarise(result.plan)}{saved}")
+    if outputs.report:
+        report_stored_plan(client, outputs.report, client.get_plan(run.network_name, run.plan_id))
 
 
 def note_commands(run_id: str, store: StoreOptions) -> None:

@@ -4,29 +4,32 @@ from typing import Annotated
 
 import typer
 
+from cellplan.cli.output_options import OutputOptions
 from cellplan.cli.server_options import StoreOptions
-from cellplan.cli.stored_options import EtagOption, JsonOption, LimitOption, NameArgument, OutputOption, text_argument
-from cellplan.cli.wording import printable
+from cellplan.cli.stored_options import EtagOption, JsonOption, LimitOption, NameArgument, text_argument
 
 
 def get(
     name: NameArgument,
     store: StoreOptions,
     plan: Annotated[str | None, text_argument("PLAN", "The plan's id; the active plan by default.")] = None,
-    output: OutputOption = None,
+    *,
+    outputs: OutputOptions,
     json: JsonOption = False,
 ) -> None:
     """Show or save a stored plan."""
     from cellplan.cli.plan_summary import show_plan
-    from cellplan.files.plans import write_plan
+    from cellplan.cli.reporting import report_stored_plan
+    from cellplan.cli.stored_outputs import save_plan
 
     with store.connect() as client:
         stored = client.get_plan(name, plan or "")
-        if output:
-            write_plan(stored.plan, output)
-    show_plan(stored, json)
-    if output and not json:
-        typer.echo(f"\nThe plan is in {printable(str(output))}.")
+        save_plan(client, outputs, stored.plan, name, stored.revision)
+        show_plan(stored, json)
+        if outputs.output and not json:
+            typer.echo(f"\n{outputs.whereabouts('plan')}")
+        if outputs.report:
+            report_stored_plan(client, outputs.report, stored)
 
 
 def list_(name: NameArgument, store: StoreOptions, limit: LimitOption = None, json: JsonOption = False) -> None:

@@ -5,11 +5,12 @@ from typing import Annotated
 import typer
 
 from cellplan.cli.failures import reported_failures
+from cellplan.cli.output_options import OutputOptions
 from cellplan.cli.reading_options import ReadingOptions
 from cellplan.cli.replan_options import ReplanOptions
 from cellplan.cli.search_options import SearchOptions
 from cellplan.cli.server_options import StoreOptions
-from cellplan.cli.stored_options import ActivationOptions, JsonOption, NameArgument, OutputOption, text_option
+from cellplan.cli.stored_options import ActivationOptions, JsonOption, NameArgument, text_option
 from cellplan.cli.wording import printable
 
 
@@ -24,7 +25,7 @@ def replan(
     detach: Annotated[bool, typer.Option("--detach", help="Start the run, and do not wait for it.")] = False,
     reading: ReadingOptions,
     store: StoreOptions,
-    output: OutputOption = None,
+    outputs: OutputOptions,
     json: JsonOption = False,
 ) -> None:
     """Re-plan a stored network.
@@ -33,17 +34,17 @@ def replan(
     """
     from cellplan.cli.following import follow, note_commands
     from cellplan.cli.run_summary import show_run
-    from cellplan.files.plans import check_plan_path
+    from cellplan.cli.stored_outputs import check_outputs
 
     if sum(map(bool, (start.current, from_plan, from_scratch))) > 1:
         raise typer.BadParameter("give only one of --current, --from-plan and --from-scratch")
-    if detach and output:
-        raise typer.BadParameter("--detach leaves no plan for --output; give that to `cellplan run watch`")
+    if detach and (outputs.output or outputs.report):
+        option = "--output" if outputs.output else "--report"
+        raise typer.BadParameter(f"--detach leaves no plan for {option}; give that to `cellplan run watch`")
     with store.connect() as client:
         with reading.reader() as reader:
             keywords, origins = start.read(reader)
-        if output:
-            check_plan_path(output, [])
+        check_outputs(client, outputs, name)
         with reported_failures(origins):
             try:
                 run = client.start_run(
@@ -61,4 +62,4 @@ def replan(
             show_run(run, json)
             note_commands(run.id, store)
         else:
-            follow(client, run.id, store, output, json)
+            follow(client, run.id, store, outputs, json)

@@ -2,8 +2,9 @@
 
 from typing import Annotated
 
+from cellplan.cli.output_options import OutputOptions
 from cellplan.cli.server_options import StoreOptions
-from cellplan.cli.stored_options import JsonOption, LimitOption, OutputOption, RunArgument, text_argument
+from cellplan.cli.stored_options import JsonOption, LimitOption, RunArgument, text_argument
 
 
 def get(run: RunArgument, store: StoreOptions, json: JsonOption = False) -> None:
@@ -27,18 +28,21 @@ def list_(
         show_runs(client.list_runs(name or "", limit=limit), json)
 
 
-def watch(run: RunArgument, store: StoreOptions, output: OutputOption = None, json: JsonOption = False) -> None:
+def watch(run: RunArgument, store: StoreOptions, outputs: OutputOptions, json: JsonOption = False) -> None:
     """Follow a run to its end, and show its plan.
 
     Ctrl-C leaves the run going. Exits with 1 if it ends without a plan.
     """
     from cellplan.cli.following import follow
-    from cellplan.files.plans import check_plan_path
+    from cellplan.cli.stored_outputs import check_outputs
 
     with store.connect() as client:
-        if output:
-            check_plan_path(output, [])
-        follow(client, run, store, output, json)
+        if outputs.needs_positions:
+            started = client.get_run(run)
+            check_outputs(client, outputs, started.network_name, started.revision)
+        else:
+            outputs.check()
+        follow(client, run, store, outputs, json)
 
 
 def cancel(run: RunArgument, store: StoreOptions, json: JsonOption = False) -> None:

@@ -1,17 +1,17 @@
 """`cellplan solve`."""
 
-from pathlib import Path
+from contextlib import nullcontext
 from typing import Annotated
 
 import typer
 
 from cellplan.cli.failures import reported_failures
 from cellplan.cli.network_options import CellsArgument, NetworkOptions
+from cellplan.cli.output_options import OutputOptions
 from cellplan.cli.reading_options import ReadingOptions
 from cellplan.cli.replan_options import ReplanOptions
 from cellplan.cli.search_options import SearchOptions
 from cellplan.cli.server_options import ServerOptions
-from cellplan.cli.wording import printable
 from cellplan.errors import NoPlanError
 
 
@@ -22,9 +22,7 @@ def solve(
     replan: ReplanOptions,
     reading: ReadingOptions,
     connection: ServerOptions,
-    output: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the plan to this .json or .csv file.")
-    ] = None,
+    outputs: OutputOptions,
     json: Annotated[bool, typer.Option("--json", help="Print the plan as JSON instead of a summary.")] = False,
 ) -> None:
     """Find a channel plan for a table of cells.
@@ -34,14 +32,14 @@ def solve(
     """
     with reported_failures(), connection.connect() as client:
         from cellplan.cli.progress import progress_display
+        from cellplan.cli.reporting import report_plan, rescuing
         from cellplan.cli.summary import summarise
-        from cellplan.files.plans import as_json, check_plan_path, write_plan
+        from cellplan.files.plans import as_json
 
         with reading.reader() as reader:
             network, origins = network_options.read(cells, reader)
             replanning, plan_origins = replan.read(reader)
-        if output:
-            check_plan_path(output, [cells, *network_options.files])
+        outputs.check([cells, *network_options.files], network)
 
         with reported_failures({**origins, **plan_origins}):
             try:
@@ -52,10 +50,9 @@ def solve(
                     typer.echo(as_json(error.no_plan), nl=False)
                 raise
 
-        if output:
-            write_plan(plan, output)
-        if json:
-            typer.echo(as_json(plan), nl=False)
-        else:
-            whole = f"The plan is in {printable(str(output))}." if output else "--output FILE saves the whole plan."
-            typer.echo(f"{summarise(plan)}\n\n{whole}")
+        with rescuing(plan):
+            outputs.save(plan, network)
+        typer.echo(as_json(plan) if json else f"{summarise(plan)}\n\n{outputs.whereabouts('plan')}", nl=not json)
+        if outputs.report:
+            with nullcontext() if outputs.output or json else rescuing(plan):
+                report_plan(client, outputs.report, plan, network, cells.name)

@@ -1,7 +1,6 @@
 """Arguments and options that the commands about stored networks, runs and plans share."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -32,7 +31,6 @@ NameArgument = Annotated[str, text_argument("NAME", "The network's name.")]
 RunArgument = Annotated[str, text_argument("RUN", "The run's id.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON instead of a summary.")]
 LimitOption = Annotated[int | None, whole_number_option("List only the first N.")]
-OutputOption = Annotated[Path | None, typer.Option(metavar="FILE", help="Write the plan to this .json or .csv file.")]
 EtagOption = Annotated[str | None, text_option("TEXT", "Change nothing unless the network still has this etag.")]
 
 

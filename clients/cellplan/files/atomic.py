@@ -3,17 +3,19 @@
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from cellplan.errors import FileError, FileFault
 
 
-def check_writable(path: Path) -> None:
-    """Raise the FileError that `write_atomically` would, without touching the file."""
+def check_output(path: Path, inputs: Iterable[Path]) -> None:
+    """Raise the FileError that `write_atomically` would, without touching the file, or if an input would be lost."""
     with _draft_of(path):
         pass
+    if path.exists() and any(map(path.samefile, inputs)):
+        raise FileError(FileFault(path, "the output would replace an input; choose another name"))
 
 
 def write_atomically(path: Path, content: bytes) -> None:

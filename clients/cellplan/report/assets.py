@@ -1,0 +1,52 @@
+"""The files that every report embeds."""
+
+from importlib import resources, util
+from pathlib import Path
+
+_STYLES = ["page", "map", "tables"]
+# They share one global scope, and run in this order.
+_SCRIPTS = [
+    "elements",
+    "wording",
+    "palette",
+    "cells",
+    "interference",
+    "layout",
+    "choices",
+    "view",
+    "gestures",
+    "labels",
+    "painter",
+    "legend",
+    "map",
+    "table",
+    "lists",
+    "inspector",
+    "finder",
+    "charts",
+    "main",
+]
+
+
+def template() -> str:
+    return _ours("page.html")
+
+
+def style() -> str:
+    return "\n".join(_ours(f"styles/{name}.css") for name in _STYLES)
+
+
+def scripts() -> list[str]:
+    return ["\n".join(['"use strict";', *(_ours(f"scripts/{name}.js") for name in _SCRIPTS)]), _plotly()]
+
+
+def _ours(name: str) -> str:
+    return resources.files("cellplan.report").joinpath(name).read_text(encoding="utf-8")
+
+
+def _plotly() -> str:
+    """plotly.js with its licence banner. Importing the package for it would load NumPy wherever that is installed."""
+    package = util.find_spec("plotly")
+    if package is None or package.origin is None:
+        raise FileNotFoundError("the package plotly is not installed")
+    return Path(package.origin).with_name("package_data").joinpath("plotly.min.js").read_text(encoding="utf-8")

@@ -1,0 +1,98 @@
+"""The words and figures at the top of the page, as plain text."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from cellplan.report.subject import Subject
+from cellplan.solving import METHODS
+from cellplan.traffic import offered_erlangs
+from cellplan.v1 import Evaluation, Outcome, Plan, Retuning
+
+
+class Figure(NamedTuple):
+    label: str
+    value: str
+    detail: str
+    tone: str = ""  # a class of the style sheet
+
+
+def facts(subject: Subject) -> Iterator[str]:
+    network = subject.network
+    yield _counted(len(network.cells), "cell")
+    yield _counted(len(network.channels), "channel")
+    if network.cluster_size:
+        yield f"cluster size {network.cluster_size:,}"
+    if network.reuse_distance_metres:
+        yield f"reuse at {network.reuse_distance_metres:,.10g} m"
+    if network.separations:
+        yield _counted(len(network.separations), "pair separation")
+    if periods := len(network.cells[0].period_erlangs):
+        yield _counted(periods, "period")
+    if plan := subject.solved:
+        method = next((name for name, number in METHODS.items() if number == plan.method), "unknown")
+        yield f"method {method}, seed {plan.seed}, {plan.effort.elapsed.ToTimedelta().total_seconds():,.2f} s"
+
+
+def caveats(subject: Subject) -> Iterator[str]:
+    if subject.evaluation is None:
+        yield "The plan was not evaluated, so its capacity and its blocking against load are left out."
+    if subject.audit and subject.solved:
+        yield (
+            "The bound, convergence and bottlenecks come with the plan, whose blocking this audit confirms in every"
+            " cell. A plan does not record its rules: the bound holds unless they have been relaxed since."
+        )
+
+
+def figures(subject: Subject) -> Iterator[Figure]:
+    plan, evaluation = subject.solved, subject.evaluation
+    if subject.audit and evaluation:
+        yield _rules(evaluation)
+    offered = sum(map(offered_erlangs, subject.network.cells))
+    yield Figure(
+        "Blocking", _percent(subject.blocking), f"{subject.blocking * offered:,.1f} of {offered:,.1f} Erl lost"
+    )
+    if plan:
+        yield from _bound(plan, "as the plan states" if subject.audit else "proved")
+    if evaluation and offered:
+        yield _capacity(evaluation)
+    counts = [len(cell.channels) for cell in subject.cells]
+    each = f"{min(counts):,} to {max(counts):,}" if min(counts) < max(counts) else f"{counts[0]:,}"
+    yield Figure("Channels in use", f"{sum(counts):,}", f"{each} in each cell")
+    if plan and plan.HasField("retuning"):
+        yield _retuning(plan.retuning)
+
+
+def _rules(evaluation: Evaluation) -> Figure:
+    if evaluation.valid:
+        return Figure("Broken rules", "None", "The plan is valid", "good")
+    count = f"{len(evaluation.violations):,}{'+' if evaluation.more_violations else ''}"
+    return Figure("Broken rules", count, "The plan is not valid", "bad")
+
+
+def _bound(plan: Plan, warrant: str) -> Iterator[Figure]:
+    yield Figure("Lower bound", _percent(plan.lower_bound), f"No plan blocks less, {warrant}")
+    if plan.outcome == Outcome.OUTCOME_OPTIMAL:
+        yield Figure("Gap", "0%", f"Optimal, {warrant}", "good")
+    else:
+        yield Figure("Gap", f"{plan.gap:.2%}", "Of the blocking might be saved")
+
+
+def _capacity(evaluation: Evaluation) -> Figure:
+    label, point = f"Capacity at {100 * evaluation.grade_of_service:g}% blocking", evaluation.capacity
+    if not evaluation.HasField("capacity"):
+        return Figure(label, "None", "No load is light enough")
+    return Figure(label, f"{point.offered_erlangs:,.1f} Erl", f"{point.load_factor:,.0%} of the present traffic")
+
+
+def _retuning(retuning: Retuning) -> Figure:
+    before = f"{_percent(retuning.blocking_before)} blocking before"
+    detail = before if retuning.valid_before else f"{before}, with broken rules"
+    return Figure("Cells to retune", f"{retuning.changed_cells:,}", detail)
+
+
+def _percent(fraction: float) -> str:
+    return f"{fraction:.3%}"
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,49 @@
+"""Filling in the page. Everything that enters its markup is escaped here."""
+
+import base64
+import hashlib
+import json
+import re
+from collections.abc import Iterable
+from html import escape
+from string import Template
+
+from cellplan import __version__
+from cellplan.report import assets, headline
+from cellplan.report.content import content_of
+from cellplan.report.subject import Subject
+
+# What could end a script element early, or keep it from ending.
+_SCRIPT_BREAKERS = re.compile(r"<(?=!--|/?script)", re.IGNORECASE)
+
+
+def page_of(subject: Subject, title: str, note: str) -> str:
+    scripts = [_SCRIPT_BREAKERS.sub(r"\\x3C", script) for script in assets.scripts()]
+    notes = [text for text in (note, *headline.caveats(subject)) if text]
+    return Template(assets.template()).substitute(
+        policy=_policy(scripts),
+        version=__version__,
+        kind="Audit of a channel plan" if subject.audit else "Channel plan",
+        title=escape(title),
+        facts=escape(" · ".join(headline.facts(subject))),
+        notes="".join(f'<p class="note">{escape(text)}</p>' for text in notes),
+        headline="".join(map(_tile, headline.figures(subject))),
+        content=json.dumps(content_of(subject), separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
+        style=assets.style(),
+        scripts="\n".join(f"<script>{script}</script>" for script in scripts),
+    )
+
+
+def _policy(scripts: Iterable[str]) -> str:
+    """No request of any kind, and no script but these. Plotly makes its styles as it runs."""
+    digests = (base64.b64encode(hashlib.sha256(script.encode()).digest()).decode() for script in scripts)
+    allowed = " ".join(f"'sha256-{digest}'" for digest in digests)
+    return (
+        f"default-src 'none'; script-src {allowed}; style-src 'unsafe-inline'; img-src data:; "
+        "base-uri 'none'; form-action 'none'"
+    )
+
+
+def _tile(figure: headline.Figure) -> str:
+    label, value, detail, tone = map(escape, figure)
+    return f'<div><dt>{label}</dt><dd class="value {tone}">{value}</dd><dd class="caption">{detail}</dd></div>'

@@ -1,0 +1,72 @@
+// The charts. Plotly reads markup in its labels, so it is given numbers and our own words, and never users' text.
+
+const PLAN_COLOUR = "#1668b0";
+const BOUND_COLOUR = "#c2571a";
+const CHART_AXIS = { gridcolor: "#edf0f4", linecolor: "#c9d0da", zeroline: false, automargin: true };
+const CHART_CONFIG = { responsive: true, displaylogo: false, modeBarButtons: [["resetScale2d"]], showTips: false };
+
+function showCharts({ convergence, load }) {
+  // Both are shown before either is drawn, since each one's width depends on the other.
+  byId("convergence").hidden = !convergence.length;
+  byId("load").hidden = !load;
+  document.querySelector(".charts").hidden = !convergence.length && !load;
+  if (convergence.length) drawConvergence(convergence);
+  if (load) drawLoad(load);
+}
+
+function drawConvergence(milestones) {
+  const steps = (name, field, line) => {
+    const known = milestones.filter((milestone) => milestone[field] !== null);
+    return {
+      name,
+      x: known.map((milestone) => milestone.seconds),
+      y: known.map((milestone) => milestone[field]),
+      mode: "lines+markers",
+      line: { shape: "hv", width: 2, ...line },
+      marker: { size: known.map((_, index) => (index === known.length - 1 ? 8 : 0)), opacity: 1 },
+      hovertemplate: "%{y:.4%}",
+    };
+  };
+  // A bound of 0 says only that none was proved yet, and would flatten the rest.
+  const proved = milestones.findIndex((milestone) => milestone.bound > 0);
+  milestones = milestones.map((milestone, index) => (index < proved ? { ...milestone, bound: null } : milestone));
+  const traces = [
+    steps("Best plan", "blocking", { color: PLAN_COLOUR }),
+    steps("Lower bound", "bound", { color: BOUND_COLOUR, dash: "dash" }),
+  ];
+  draw("convergence", traces, { title: { text: "Seconds" }, rangemode: "tozero", hoverformat: ".3~f" }, {});
+}
+
+function drawLoad({ curve, capacity, gradeOfService }) {
+  const offered = (points) => ({
+    x: points.map((point) => point.offered),
+    y: points.map((point) => point.blocking),
+    customdata: points.map((point) => point.factor),
+    hovertemplate: "%{y:.3%} at %{customdata:.0%} of the traffic",
+  });
+  const points = [...curve, ...(capacity ? [capacity] : [])].sort((a, b) => a.offered - b.offered);
+  const marker = (name, point, style) => ({ ...offered([point]), name, mode: "markers", marker: style, hoverinfo: "skip", hovertemplate: "" });
+  const traces = [
+    { ...offered(points), name: "Blocking", showlegend: false, mode: "lines", line: { color: PLAN_COLOUR, width: 2 } },
+    marker("Present traffic", curve[0], { color: PLAN_COLOUR, size: 9 }),
+  ];
+  const grade = `${THREE_DIGITS.format(100 * gradeOfService)}%`;
+  if (capacity) traces.push(marker(`Capacity at ${grade}`, capacity, { color: BOUND_COLOUR, size: 10, symbol: "diamond" }));
+  const line = { color: BOUND_COLOUR, width: 1, dash: "dot" };
+  const shapes = [{ type: "line", xref: "paper", x0: 0, x1: 1, y0: gradeOfService, y1: gradeOfService, line }];
+  const across = { title: { text: "Offered traffic, erlangs" }, tickformat: ",~r", hoverformat: ",.1f" };
+  draw("load", traces, across, { rangemode: "tozero" }, shapes);
+}
+
+function draw(id, traces, across, up, shapes = []) {
+  const layout = {
+    font: { family: FONT, size: 12, color: "#5a6678" },
+    margin: { l: 56, r: 8, t: 34, b: 44 },
+    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
+    hovermode: "x unified",
+    xaxis: { ...CHART_AXIS, ...across },
+    yaxis: { ...CHART_AXIS, title: { text: "Blocking", standoff: 10 }, tickformat: ".4~%", ...up },
+    shapes,
+  };
+  Plotly.newPlot(byId(id).querySelector(".chart"), traces, layout, CHART_CONFIG);
+}

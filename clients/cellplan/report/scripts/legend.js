@@ -1,0 +1,39 @@
+// What the map's colours, shapes and lengths mean.
+
+function showLegend(choice, hasViolations) {
+  const keys = choice.kind === "cell" || choice.kind === "channel" ? roleKeys(choice) : blockingKeys(choice);
+  if (hasViolations && choice.kind !== "channel") keys.push(element("span", {}, "✕ Breaks a rule"));
+  byId("legend").replaceChildren(...keys);
+}
+
+function blockingKeys({ layers }) {
+  const bands = BANDS.map((band) => {
+    const style = `background: ${band.colour}; color: ${band.text}`;
+    const count = WHOLE_NUMBER.format(layers.get(band).length);
+    return element("div", {}, element("div", { className: "band", style }, count), band.label);
+  });
+  return [element("span", {}, "Cells by blocking"), element("div", { className: "ramp" }, ...bands)];
+}
+
+function roleKeys({ layers }) {
+  return [...layers]
+    .reverse()
+    .filter(([, cells]) => cells.length)
+    .map(([role, cells]) => element("span", {}, swatch(role.colour), `${role.label} ${WHOLE_NUMBER.format(cells.length)}`));
+}
+
+function showMapCaption(layout, choice) {
+  const sentences = [
+    !layout.kind && "The network has no positions, so this is a diagram, in the order of its cells.",
+    layout.places.some((place) => place.cells.length > 1) && "Slices are cells in one place; they show no bearing.",
+    choice.cell && layout.reuseRadius ? "The dashed circle is the reuse distance." : "Drag to move, and scroll to zoom.",
+  ];
+  byId("map-caption").textContent = sentences.filter(Boolean).join(" ");
+}
+
+function showScale(view) {
+  const most = 110 / view.scale;
+  const power = 10 ** Math.floor(Math.log10(most));
+  const length = power * ([5, 2].find((step) => step * power <= most) ?? 1);
+  Object.assign(byId("scale"), { hidden: false, textContent: metres(length), style: `width: ${length * view.scale}px` });
+}

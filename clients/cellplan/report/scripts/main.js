@@ -1,0 +1,31 @@
+// Putting the page together.
+
+class Report {
+  constructor(content) {
+    this.content = content;
+    this.cells = new Cells(content);
+    this.choices = new Choices(this.cells, new Interference(this.cells.all, content));
+    const { cells, choices } = this;
+    const layout = new Layout(cells.all, content);
+    const choose = (choice, closeIn = false) => {
+      this.map.show(choice, closeIn);
+      this.inspector.show(choice);
+      this.finder.show(choice);
+    };
+
+    showLists(content, cells, choices, (choice) => {
+      choose(choice, true);
+      byId("atlas").scrollIntoView({ block: "nearest" });
+    });
+    const violations = content.violations.map(({ ids }) => cells.named(ids)).filter((named) => named.length);
+    this.map = new CellMap(layout, violations, (cell) => choose(cell ? choices.cell(cell) : choices.nothing()));
+    this.inspector = new Inspector(cells, choices, layout, choose);
+    this.finder = new Finder(cells, choices, choose);
+    byId("atlas").addEventListener("keydown", (event) => event.key === "Escape" && choose(choices.nothing()));
+    choose(choices.nothing());
+  }
+}
+
+const report = new Report(JSON.parse(byId("content").textContent));
+// Plotly comes last in the file, so that the map need not wait for it.
+addEventListener("DOMContentLoaded", () => showCharts(report.content));

@@ -1,0 +1,31 @@
+// How figures are written.
+
+const WHOLE_NUMBER = new Intl.NumberFormat("en");
+const TWO_DECIMALS = new Intl.NumberFormat("en", { minimumFractionDigits: 2, maximumFractionDigits: 2 });
+const THREE_DIGITS = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 });
+
+function percent(fraction) {
+  return fraction > 0 && fraction < 0.00005 ? "<0.01%" : `${(100 * fraction).toFixed(2)}%`;
+}
+
+function counted(count, noun) {
+  return `${WHOLE_NUMBER.format(count)} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+function metres(length) {
+  return length < 1000 ? `${THREE_DIGITS.format(length)} m` : `${THREE_DIGITS.format(length / 1000)} km`;
+}
+
+function listed(names, most) {
+  const rest = names.length > most ? ` and ${WHOLE_NUMBER.format(names.length - most)} more` : "";
+  return names.slice(0, most).join(", ") + rest;
+}
+
+function shortened(text, most) {
+  const characters = [...text];
+  return characters.length > most ? `${characters.slice(0, most - 1).join("")}…` : text;
+}
+
+function cellFigures({ blocking, erlangs, channels }) {
+  return `${percent(blocking)} blocking · ${TWO_DECIMALS.format(erlangs)} Erl · ${counted(channels.length, "channel")}`;
+}
