@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import deadlines, kernel, limits, paper, peers, replanning, scaling, service, startup
+from benchmarks import deadlines, kernel, limits, paper, peers, replanning, report_page, scaling, service, startup
 from benchmarks.report import Setup, hardware, with_section
 
 ROOT = Path(__file__).parents[1]
@@ -23,6 +23,7 @@ PARTS: dict[str, Callable[[Setup], str]] = {
     "deadlines": deadlines.measure,
     "service": service.measure,
     "limits": limits.measure,
+    "report": report_page.measure,
 }
 
 

@@ -23,6 +23,7 @@ def get(
     from cellplan.cli.stored_outputs import save_plan
 
     with store.connect() as client:
+        outputs.check()
         stored = client.get_plan(name, plan or "")
         save_plan(client, outputs, stored.plan, name, stored.revision)
         show_plan(stored, json)

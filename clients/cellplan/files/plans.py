@@ -39,7 +39,7 @@ def check_plan_path(path: Path, inputs: Iterable[Path], network: Network | None)
     """Raise the FileError that `write_plan` would, before any time is spent on a plan, or if an input would be lost."""
     _check_name(path)
     check_output(path, inputs)
-    if is_geojson(path):
+    if is_geojson(path) and network is not None:
         with _as_fault_of(path):
             check_mappable(network)
 

@@ -52,7 +52,7 @@ def figures(subject: Subject) -> Iterator[Figure]:
         "Blocking", _percent(subject.blocking), f"{subject.blocking * offered:,.1f} of {offered:,.1f} Erl lost"
     )
     if plan:
-        yield from _bound(plan, "as the plan states" if subject.audit else "proved")
+        yield from _bound(plan, proved=not subject.audit)
     if evaluation and offered:
         yield _capacity(evaluation)
     counts = [len(cell.channels) for cell in subject.cells]
@@ -69,12 +69,15 @@ def _rules(evaluation: Evaluation) -> Figure:
     return Figure("Broken rules", count, "The plan is not valid", "bad")
 
 
-def _bound(plan: Plan, warrant: str) -> Iterator[Figure]:
-    yield Figure("Lower bound", _percent(plan.lower_bound), f"No plan blocks less, {warrant}")
-    if plan.outcome == Outcome.OUTCOME_OPTIMAL:
-        yield Figure("Gap", "0%", f"Optimal, {warrant}", "good")
+def _bound(plan: Plan, *, proved: bool) -> Iterator[Figure]:
+    stated = "As the plan states"
+    yield Figure("Lower bound", _percent(plan.lower_bound), "No plan can block less" if proved else stated)
+    if not proved:
+        yield Figure("Gap", f"{plan.gap:.2%}", stated)
+    elif plan.outcome == Outcome.OUTCOME_OPTIMAL:
+        yield Figure("Gap", "0%", "This plan is optimal", "good")
     else:
-        yield Figure("Gap", f"{plan.gap:.2%}", "Of the blocking might be saved")
+        yield Figure("Gap", f"{plan.gap:.2%}", "Share above the bound")
 
 
 def _capacity(evaluation: Evaluation) -> Figure:

@@ -2,7 +2,7 @@
 
 const PLAN_COLOUR = "#1668b0";
 const BOUND_COLOUR = "#c2571a";
-const CHART_AXIS = { gridcolor: "#edf0f4", linecolor: "#c9d0da", zeroline: false, automargin: true };
+const CHART_AXIS = { gridcolor: "#edf0f4", linecolor: "#c9d0da", zeroline: false, ticklabelstandoff: 4, automargin: true };
 const CHART_CONFIG = { responsive: true, displaylogo: false, modeBarButtons: [["resetScale2d"]], showTips: false };
 
 function showCharts({ convergence, load }) {
@@ -23,18 +23,23 @@ function drawConvergence(milestones) {
       y: known.map((milestone) => milestone[field]),
       mode: "lines+markers",
       line: { shape: "hv", width: 2, ...line },
-      marker: { size: known.map((_, index) => (index === known.length - 1 ? 8 : 0)), opacity: 1 },
+      marker: { size: known.map((_, index) => (index === known.length - 1 ? 8 : 0)), opacity: 1, line: { width: 0 } },
       hovertemplate: "%{y:.4%}",
     };
   };
-  // A bound of 0 says only that none was proved yet, and would flatten the rest.
-  const proved = milestones.findIndex((milestone) => milestone.bound > 0);
-  milestones = milestones.map((milestone, index) => (index < proved ? { ...milestone, bound: null } : milestone));
   const traces = [
     steps("Best plan", "blocking", { color: PLAN_COLOUR }),
     steps("Lower bound", "bound", { color: BOUND_COLOUR, dash: "dash" }),
   ];
-  draw("convergence", traces, { title: { text: "Seconds" }, rangemode: "tozero", hoverformat: ".3~f" }, {});
+  draw("convergence", traces, { title: { text: "Seconds" }, rangemode: "tozero", hoverformat: ".3~f" }, closeUp(milestones));
+}
+
+/** The first bounds are weak, and would flatten the rest, so the axis stops short of them. */
+function closeUp(milestones) {
+  const top = Math.max(...milestones.map((milestone) => milestone.blocking ?? 0));
+  const { bound } = milestones.at(-1);
+  const span = top - bound;
+  return span > 1e-4 * top ? { range: [Math.max(bound - 0.3 * span, -0.03 * span), top + 0.08 * span] } : {};
 }
 
 function drawLoad({ curve, capacity, gradeOfService }) {
@@ -45,13 +50,21 @@ function drawLoad({ curve, capacity, gradeOfService }) {
     hovertemplate: "%{y:.3%} at %{customdata:.0%} of the traffic",
   });
   const points = [...curve, ...(capacity ? [capacity] : [])].sort((a, b) => a.offered - b.offered);
-  const marker = (name, point, style) => ({ ...offered([point]), name, mode: "markers", marker: style, hoverinfo: "skip", hovertemplate: "" });
+  const marker = (name, point, style) => ({
+    name,
+    x: [point.offered],
+    y: [point.blocking],
+    mode: "markers",
+    marker: style,
+    hoverinfo: "skip",
+  });
   const traces = [
-    { ...offered(points), name: "Blocking", showlegend: false, mode: "lines", line: { color: PLAN_COLOUR, width: 2 } },
-    marker("Present traffic", curve[0], { color: PLAN_COLOUR, size: 9 }),
+    { ...offered(points), name: "Blocking", showlegend: false, marker: { color: PLAN_COLOUR, size: 4 } },
+    marker("Present traffic", curve[0], { color: PLAN_COLOUR, size: 11 }),
   ];
   const grade = `${THREE_DIGITS.format(100 * gradeOfService)}%`;
-  if (capacity) traces.push(marker(`Capacity at ${grade}`, capacity, { color: BOUND_COLOUR, size: 10, symbol: "diamond" }));
+  const diamond = { color: BOUND_COLOUR, size: 10, symbol: "diamond" };
+  if (capacity) traces.push(marker(`Capacity at ${grade}`, capacity, diamond));
   const line = { color: BOUND_COLOUR, width: 1, dash: "dot" };
   const shapes = [{ type: "line", xref: "paper", x0: 0, x1: 1, y0: gradeOfService, y1: gradeOfService, line }];
   const across = { title: { text: "Offered traffic, erlangs" }, tickformat: ",~r", hoverformat: ",.1f" };

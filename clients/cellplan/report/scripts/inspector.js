@@ -13,32 +13,36 @@ class Inspector {
   }
 
   overview() {
+    const broken = this.cells.worstFirst.filter((cell) => cell.violations.length);
     const retuned = this.cells.all.filter((cell) => cell.change);
-    const onclick = () => this.choose(this.choices.group("Retuned cells", counted(retuned.length, "cell"), retuned), true);
+    const onclick = () => this.choose(this.choices.group("Retuned", counted(retuned.length, "cell"), retuned), true);
     return [
       caption("Choose a cell or a channel to see its co-channel cells and its interferers."),
-      retuned.length && element("div", { className: "chips" }, element("button", { onclick }, "Show the retuned cells")),
-      ...this.loadList("Worst cells", this.cells.worstFirst.slice(0, 12)),
+      retuned.length && element("div", { className: "chips" }, element("button", { onclick }, "Show retuned cells")),
+      ...(broken.length ? this.loadList("Cells that break a rule", broken, 5) : []),
+      ...this.loadList("Worst cells", this.cells.worstFirst.slice(0, broken.length ? 6 : 12)),
     ];
   }
 
   cell({ cell, channel, interferers, coChannel }) {
-    const { change, violations } = cell;
+    const { change } = cell;
+    const broken = [...new Set(cell.violations.map(({ rule }) => rule))];
+    const sharing = counted(coChannel.size, "co-channel cell") + (channel === null ? "" : ` on ${channel}`);
     const rule = (other) => interferers.get(other);
     const own = new Set(cell.channels);
     return [
-      this.heading(cell.id),
+      this.heading(`Cell ${cell.id}`),
       cell.site && caption("Site ", verbatim(cell.site)),
       element("p", {}, cellFigures(cell)),
       element("div", { className: "chips" }, ...cell.channels.map((number) => this.chip(cell, number, channel))),
       change?.add.length && element("p", { className: "good" }, `Add ${change.add.join(" ")}`),
       change?.remove.length && element("p", { className: "bad" }, `Remove ${change.remove.join(" ")}`),
-      violations.length && element("p", { className: "bad" }, `Breaks ${[...new Set(violations.map((v) => v.rule))].join(", ")}`),
+      broken.length && element("p", { className: "bad" }, `Breaks ${broken.join(", ")}`),
       ...this.nearestFirst(cell, counted(interferers.size, "interferer"), interferers.keys(), [
         { title: "By", value: (other) => rule(other).cause },
         { title: "Separation", numeric: true, value: (other) => rule(other).separation, show: String },
       ]),
-      ...this.nearestFirst(cell, counted(coChannel.size, "co-channel cell") + (channel === null ? "" : ` on ${channel}`), coChannel, [
+      ...this.nearestFirst(cell, sharing, coChannel, [
         channelsColumn("Shares", (other) => other.channels.filter((number) => own.has(number))),
       ]),
     ];
@@ -86,6 +90,7 @@ class Inspector {
 
   list(title, cells, columns, pageSize) {
     const onChoose = (cell) => this.choose(this.choices.cell(cell), true);
-    return [element("h3", {}, title), cells.length && new Table([CELL_COLUMN, ...columns], cells, { pageSize, onChoose }).node];
+    const table = new Table([CELL_COLUMN, ...columns], cells, { pageSize, onChoose });
+    return [element("h3", {}, title), cells.length && table.node];
   }
 }

@@ -31,8 +31,12 @@ class Interference {
     this.reach = rules.clusterSize ? Math.sqrt(2 * rules.clusterSize - 1) : rules.reuseMetres * (1 - REUSE_TOLERANCE);
     // Sorted along the longest axis, the cells within reach of any one lie in a short run.
     const spreads = [0, 1, 2].map((axis) => extentOf(this.points, (point) => point[axis]).size);
-    this.axis = spreads.indexOf(Math.max(...spreads));
-    this.sorted = positionKind ? [...cells].sort((a, b) => this.along(a) - this.along(b)) : [];
+    const axis = spreads.indexOf(Math.max(...spreads));
+    const along = (cell) => this.points[cell.index][axis];
+    this.sorted = positionKind ? [...cells].sort((a, b) => along(a) - along(b)) : [];
+    this.columns = [axis, (axis + 1) % 3, (axis + 2) % 3].map((each) =>
+      Float64Array.from(this.sorted, (cell) => this.points[cell.index][each]),
+    );
     this.rank = new Int32Array(cells.length);
     this.sorted.forEach((cell, rank) => (this.rank[cell.index] = rank));
   }
@@ -50,19 +54,16 @@ class Interference {
   }
 
   withinReach(cell) {
+    const [xs, ys, zs] = this.columns;
+    const own = this.rank[cell.index];
     const near = [];
     for (const step of [-1, 1]) {
-      for (let rank = this.rank[cell.index] + step; rank >= 0 && rank < this.sorted.length; rank += step) {
-        const other = this.sorted[rank];
-        if (Math.abs(this.along(other) - this.along(cell)) >= this.reach) break;
-        if (this.distance(cell, other) < this.reach) near.push(other);
+      for (let at = own + step; at >= 0 && at < xs.length && Math.abs(xs[at] - xs[own]) < this.reach; at += step) {
+        const squared = (xs[at] - xs[own]) ** 2 + (ys[at] - ys[own]) ** 2 + (zs[at] - zs[own]) ** 2;
+        if (squared < this.reach ** 2) near.push(this.sorted[at]);
       }
     }
     return near;
-  }
-
-  along(cell) {
-    return this.points[cell.index][this.axis];
   }
 
   distance(one, other) {

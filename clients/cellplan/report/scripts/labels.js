@@ -1,7 +1,7 @@
 // Names on the map, where there is room for them.
 
 const LABELLED_HEXAGON_PIXELS = 15;
-const MOST_LABELLED_CELLS = 160;
+const MOST_LABELLED_PLACES = 150;
 const FONT = getComputedStyle(document.body).fontFamily;
 
 /** `shown` pairs each style with its cells in view. */
@@ -29,22 +29,26 @@ function labelHexagons(pen, layout, view, shown) {
   }
 }
 
-/** Under each disc. Those drawn last matter most, so they get the room first. */
+/** Under or over each disc. Those drawn last matter most, so they get the room first. */
 function labelPlaces(pen, layout, view, cells) {
-  if (cells.length > MOST_LABELLED_CELLS) return;
   const radius = view.radius;
   const places = new Set(cells.reverse().map((cell) => layout.placeOf(cell)));
+  if (places.size > MOST_LABELLED_PLACES) return;
   const boxAt = (place, down, across, up) => ({ x: view.screenX(place), y: view.screenY(place) + down, across, up });
   const taken = [...places].map((place) => boxAt(place, 0, radius, radius));
   Object.assign(pen, { font: `11.5px ${FONT}`, fillStyle: INK, strokeStyle: "white", lineWidth: 3 });
   for (const place of places) {
     const [first, ...others] = place.cells;
     const text = shortened(others.length ? first.site || `${first.id} +${others.length}` : first.id, 20);
-    const box = boxAt(place, radius + 9, pen.measureText(text).width / 2 + 2, 7);
-    const overlaps = ({ x, y, across, up }) => Math.abs(x - box.x) < across + box.across && Math.abs(y - box.y) < up + box.up;
-    if (taken.some(overlaps)) continue;
+    const boxes = [1, -1].map((side) => boxAt(place, side * (radius + 9), pen.measureText(text).width / 2 + 2, 7));
+    const box = boxes.find((one) => !taken.some((other) => overlap(one, other)));
+    if (!box) continue;
     taken.push(box);
     pen.strokeText(text, box.x, box.y);
     pen.fillText(text, box.x, box.y);
   }
+}
+
+function overlap(one, other) {
+  return Math.abs(one.x - other.x) < one.across + other.across && Math.abs(one.y - other.y) < one.up + other.up;
 }

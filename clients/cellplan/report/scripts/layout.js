@@ -1,14 +1,15 @@
 // Where each cell goes on the map. North is up, and a unit is as long one way as the other.
 
 const MOST_PLACES_IN_A_RING = 16;
-const SPACING_SAMPLES = 150;
+const SPACING_SAMPLES = 100;
+const SPACING_NEIGHBOURS = 8;
 
 class Layout {
   /** Cells with one position, or with no positions and one site, share a place: each is a slice of its disc. */
   constructor(cells, { positionKind, rules }) {
     this.kind = positionKind;
     this.inMetres = positionKind === "planar" || positionKind === "geo";
-    this.reuseRadius = rules.clusterSize ? Math.sqrt(rules.clusterSize) : rules.reuseMetres;
+    this.reuseRadius = Math.sqrt(rules.clusterSize) || rules.reuseMetres;
     const groups = new Map();
     for (const cell of cells) addTo(groups, positionKind ? String(cell.position) : cell.site || cell, cell);
     const members = [...groups.values()];
@@ -16,6 +17,7 @@ class Layout {
     this.places = members.map((cells, index) => ({ x: points[index][0], y: points[index][1], cells }));
     this.marks = new Array(cells.length);
     for (const place of this.places) place.cells.forEach((cell, slice) => (this.marks[cell.index] = { place, slice }));
+    this.hasSlices = this.places.length < cells.length;
     this.spacing = this.inMetres ? typicalSpacing(this.places) : 1;
   }
 
@@ -28,7 +30,7 @@ const PROJECTIONS = {
   hex: (positions) => positions.map(([q, r]) => [q + r / 2, (r * Math.sqrt(3)) / 2]),
   planar: (positions) => positions,
   geo: azimuthalEquidistant,
-  none: ({ length }) => Array.from({ length }, (_, index) => (length > MOST_PLACES_IN_A_RING ? onGrid : onRing)(index, length)),
+  none: (all) => all.map((_, index) => (all.length > MOST_PLACES_IN_A_RING ? onGrid : onRing)(index, all.length)),
 };
 
 /** About the middle of the network, which works across the 180th meridian and at the poles. */
@@ -58,16 +60,20 @@ function onGrid(index, count) {
   return [index % columns, -Math.floor(index / columns)];
 }
 
-/** The median distance to the nearest other place, from a sample. */
+/** About the usual distance to the next place. Judged by several neighbours, since sectors may be a metre apart. */
 function typicalSpacing(places) {
-  const distances = [];
+  const count = Math.min(SPACING_NEIGHBOURS, places.length - 1);
+  const spacings = [];
   for (let index = 0; index < places.length; index += Math.ceil(places.length / SPACING_SAMPLES)) {
     const { x, y } = places[index];
-    let least = Infinity;
-    for (const other of places) least = Math.min(least, (other.x - x) ** 2 + (other.y - y) ** 2 || Infinity);
-    if (least < Infinity) distances.push(Math.sqrt(least));
+    const nearest = new Float64Array(count + 1).fill(Infinity); // squared distances, with the place's own 0
+    for (const other of places) {
+      const squared = (other.x - x) ** 2 + (other.y - y) ** 2;
+      if (squared < nearest[count]) nearest.fill(squared, count).sort();
+    }
+    spacings.push(Math.sqrt(nearest[count] / count));
   }
-  return distances.sort((a, b) => a - b)[distances.length >> 1] ?? 1000;
+  return spacings.sort((a, b) => a - b)[spacings.length >> 1] || 1000;
 }
 
 function extentOf(items, value) {

@@ -2,7 +2,7 @@
 
 function showLegend(choice, hasViolations) {
   const keys = choice.kind === "cell" || choice.kind === "channel" ? roleKeys(choice) : blockingKeys(choice);
-  if (hasViolations && choice.kind !== "channel") keys.push(element("span", {}, "✕ Breaks a rule"));
+  if (hasViolations && choice.kind !== "channel") keys.push(element("span", { className: "bad" }, "✕ Breaks a rule"));
   byId("legend").replaceChildren(...keys);
 }
 
@@ -16,17 +16,19 @@ function blockingKeys({ layers }) {
 }
 
 function roleKeys({ layers }) {
+  const count = (cells) => WHOLE_NUMBER.format(cells.length);
   return [...layers]
     .reverse()
     .filter(([, cells]) => cells.length)
-    .map(([role, cells]) => element("span", {}, swatch(role.colour), `${role.label} ${WHOLE_NUMBER.format(cells.length)}`));
+    .map(([role, cells]) => element("span", {}, swatch(role.colour), `${role.label} (${count(cells)})`));
 }
 
 function showMapCaption(layout, choice) {
   const sentences = [
-    !layout.kind && "The network has no positions, so this is a diagram, in the order of its cells.",
-    layout.places.some((place) => place.cells.length > 1) && "Slices are cells in one place; they show no bearing.",
-    choice.cell && layout.reuseRadius ? "The dashed circle is the reuse distance." : "Drag to move, and scroll to zoom.",
+    !layout.kind && "A diagram: the network has no positions.",
+    layout.hasSlices && "Slices are cells in one place; they show no bearing.",
+    choice.cell && layout.inMetres && layout.reuseRadius && "The dashed circle is the reuse distance.",
+    "Drag to move, and scroll to zoom.",
   ];
   byId("map-caption").textContent = sentences.filter(Boolean).join(" ");
 }

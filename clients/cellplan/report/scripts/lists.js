@@ -12,8 +12,9 @@ function erlangsColumn(title, value) {
   return { title, numeric: true, value, show: TWO_DECIMALS.format };
 }
 
-function channelsColumn(title, channels, className = "") {
-  return { title, value: (row) => channels(row).join(" "), show: (text) => element("span", { className }, text || "–") };
+function channelsColumn(title, channels, tone = "") {
+  const show = (text) => element("span", { className: `channels ${tone}` }, text || "–");
+  return { title, value: (row) => channels(row).join(" "), show };
 }
 
 /** `reveal` shows a choice on the map. */
@@ -56,7 +57,7 @@ function bottleneckTable(bottlenecks, cells, choices, reveal) {
 
 function retuningTable(changes, cells, choices, reveal) {
   const inNetwork = ({ id }) => cells.byId.has(id);
-  const channelsAfter = ({ id }) => cells.byId.get(id)?.channels ?? ["none: the network no longer has this cell"];
+  const channelsAfter = ({ id }) => cells.byId.get(id)?.channels ?? ["removed"];
   const columns = [
     CELL_COLUMN,
     channelsColumn("Add", ({ add }) => add, "good"),

@@ -27,5 +27,6 @@ class Report {
 }
 
 const report = new Report(JSON.parse(byId("content").textContent));
+performance.mark("map");
 // Plotly comes last in the file, so that the map need not wait for it.
 addEventListener("DOMContentLoaded", () => showCharts(report.content));

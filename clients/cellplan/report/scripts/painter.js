@@ -25,17 +25,18 @@ class Painter {
       style,
       cells.filter((cell) => view.shows(layout.placeOf(cell), radius)),
     ]);
-    for (const [style, cells] of shown) this.fill(cells, style.colour, radius);
-    if (choice.cell) this.encircle(layout.placeOf(choice.cell), radius);
+    for (const [style, cells] of shown) this.fill(cells, style, radius);
+    if (choice.cell && layout.inMetres) this.encircle(layout.placeOf(choice.cell), radius);
     this.markViolations(choice, radius);
     drawLabels(pen, layout, view, shown);
     return shown.reduce((count, [, cells]) => count + cells.length, 0);
   }
 
-  fill(cells, colour, radius) {
+  fill(cells, { colour, text }, radius) {
     const { pen, view, layout } = this;
     const hexagons = layout.kind === "hex";
-    Object.assign(pen, { fillStyle: colour, strokeStyle: hexagons ? "white" : "#18212f55" });
+    const outline = text === "white" ? "#fffb" : "#18212f50";
+    Object.assign(pen, { fillStyle: colour, strokeStyle: hexagons ? "white" : outline });
     pen.lineWidth = hexagons ? Math.min(radius / 12, 2) : 0.75;
     for (const cell of cells) {
       const { place, slice } = layout.marks[cell.index];
@@ -61,18 +62,15 @@ class Painter {
     }
   }
 
-  /** The reuse distance, or a ring to find the cell by if that is too small to see. */
+  /** Draws the reuse distance around a place. */
   encircle(place, radius) {
     const { pen, view, layout } = this;
     const reuse = layout.reuseRadius * view.scale;
+    if (reuse <= radius || reuse > 10 * view.width) return; // Dashing a vast circle would take seconds.
     Object.assign(pen, { strokeStyle: INK, lineWidth: 1.25 });
+    pen.setLineDash([5, 4]);
     pen.beginPath();
-    if (reuse > radius && reuse < 4 * view.width) {
-      pen.setLineDash([5, 4]);
-      pen.arc(view.screenX(place), view.screenY(place), reuse, 0, TURN);
-    } else {
-      pen.arc(view.screenX(place), view.screenY(place), radius + 4, 0, TURN);
-    }
+    pen.arc(view.screenX(place), view.screenY(place), reuse, 0, TURN);
     pen.stroke();
     pen.setLineDash([]);
   }
@@ -83,17 +81,17 @@ class Painter {
     const focus = new Set(choice.cell ? [choice.cell] : choice.focus);
     const belongs = (cells) => (choice.cell ? cells.includes(choice.cell) : cells.every((cell) => focus.has(cell)));
     const groups = choice.kind === "nothing" ? this.violations : this.violations.filter(belongs);
-    const arm = Math.min(Math.max(radius / 3.5, 1.5), 4.5);
+    const arm = Math.min(Math.max(radius / 2.2, 2), 5);
     const stroke = (...points) => {
       pen.beginPath();
       for (const point of points) pen.lineTo(...point);
       pen.stroke();
     };
     const inView = groups.filter((cells) => cells.some((cell) => this.view.shows(this.layout.placeOf(cell), radius)));
-    const anchors = new Map(inView.flat().map((cell) => [cell, this.anchorOf(cell, radius)]));
+    const anchors = new Map(inView.flat().map((cell) => [cell, this.view.anchorOf(cell)]));
     pen.lineCap = "round";
-    for (const [strokeStyle, lineWidth] of [["white", arm], [INK, arm / 2.2]]) {
-      Object.assign(pen, { strokeStyle, lineWidth: lineWidth / 1.6 });
+    for (const [strokeStyle, lineWidth] of [["white", arm], [ROLES.clash.colour, arm / 1.9]]) {
+      Object.assign(pen, { strokeStyle, lineWidth: lineWidth / 1.3 });
       for (const cells of inView) if (cells.length > 1) stroke(...cells.map((cell) => anchors.get(cell)));
       pen.lineWidth = lineWidth;
       for (const [x, y] of anchors.values()) {
@@ -102,14 +100,6 @@ class Painter {
       }
     }
     pen.lineCap = "butt";
-  }
-
-  /** A point in a cell's mark, clear of its label. */
-  anchorOf(cell, radius) {
-    const { place, slice } = this.layout.marks[cell.index];
-    const angle = place.cells.length > 1 ? ((slice + 0.5) * TURN) / place.cells.length : 0;
-    const out = place.cells.length > 1 || this.layout.kind === "hex" ? 0.58 * radius : 0;
-    return [this.view.screenX(place) + out * Math.sin(angle), this.view.screenY(place) - out * Math.cos(angle)];
   }
 
   cellAt({ x, y }) {

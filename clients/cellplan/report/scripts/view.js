@@ -21,7 +21,10 @@ class View {
     const spacing = this.layout.spacing * this.scale;
     if (this.layout.kind === "hex") return spacing / Math.sqrt(3);
     if (!this.layout.inMetres) return 0.34 * spacing;
-    return Math.min(Math.max(0.62 * spacing, this.layout.places.length > 3000 ? 1.2 : 5), 15);
+    // Discs grow more slowly than the map, so that zooming in parts them.
+    const { places, hasSlices } = this.layout;
+    const grown = Math.min(0.65 * spacing, (hasSlices ? 2.4 : 1.6) * Math.sqrt(spacing), hasSlices ? 20 : 12);
+    return Math.max(grown, places.length > 3000 ? 1 : places.length > 500 ? 3 : 5);
   }
 
   screenX(place) {
@@ -30,6 +33,14 @@ class View {
 
   screenY(place) {
     return this.height / 2 - (place.y - this.y) * this.scale;
+  }
+
+  /** A point on the screen in a cell's slice, or above its hexagon's label. */
+  anchorOf(cell) {
+    const { place, slice } = this.layout.marks[cell.index];
+    const angle = place.cells.length > 1 ? (2 * Math.PI * (slice + 0.5)) / place.cells.length : 0;
+    const out = place.cells.length > 1 || this.layout.kind === "hex" ? 0.58 * this.radius : 0;
+    return [this.screenX(place) + out * Math.sin(angle), this.screenY(place) - out * Math.cos(angle)];
   }
 
   shows(place, margin) {
