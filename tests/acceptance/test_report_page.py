@@ -23,7 +23,7 @@ HOSTILE = [
     "constructor",
     "$content ${title} \\u003c \u2028 \u202e Łódź 📡",
 ]
-RED, BLUE, AMBER, GREY, BLACK = "#b7202e", "#2f7cc4", "#f6bd4f", "#e3e7ed", "#18212f"
+RED, BLUE, AMBER, PALE_AMBER, GREY, BLACK = "#b7202e", "#2f7cc4", "#f6bd4f", "#fadfa6", "#e3e7ed", "#18212f"
 
 
 # Not for the session: while Playwright runs, no other test in its process can start an event loop.
@@ -135,7 +135,7 @@ def test_choosing_a_cell_or_a_channel_colours_co_channel_cells_and_interferers(p
     page.click("#inspector .chips button:text('3')")
     assert colours(page, "abcde") == [BLACK, AMBER, GREY, GREY, BLUE]
     page.select_option("#channel", "1")
-    assert colours(page, "abcde") == [BLUE, AMBER, BLUE, AMBER, GREY]
+    assert colours(page, "abcde") == [BLUE, PALE_AMBER, BLUE, PALE_AMBER, GREY]
     page.press("#map canvas", "Escape")
     assert colours(page, "ab") == by_blocking
 
@@ -254,13 +254,13 @@ def test_ten_thousand_cells_can_be_paged_sorted_filtered_and_moved_through(page,
     assert [row[0] for row in rows(page, "#cells")] == ["9999"]
     page.click("#cells tbody tr")
     assert heading(page) == "Cell 9999"
-    assert 1 < page.evaluate("report.map.painted.cells") < 500
+    assert 1 < page.evaluate("report.map.painted.marks") < 500
 
     page.click("#zoom-fit")
     frame, (x, y) = page.locator("#map").bounding_box(), point_in(page, "9999")
     page.mouse.move(round(frame["x"] + x), round(frame["y"] + y))
     page.mouse.wheel(0, -400)
-    page.wait_for_function("() => report.map.painted.cells < 3000")
+    page.wait_for_function("() => report.map.painted.marks < 3000")
     page.mouse.down()
     page.mouse.move(round(frame["x"] + x) + 50, round(frame["y"] + y) - 20)
     page.mouse.up()

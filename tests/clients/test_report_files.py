@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 from cellplan import Client, FileError, ServiceError, read_plan, write_report
 from cellplan.cli.app import build_app
 from cellplan.report import assets
-from cellplan.v1 import Network, Plan, SolveResponse
+from cellplan.v1 import Evaluation, Network, Plan, SolveResponse
 
 NETWORK = Network(cells=[{"id": "a", "erlangs": 1}], channels=[1])
 PLAN = Plan(cells=[{"id": "a", "channels": [1]}], outcome="OUTCOME_FEASIBLE", blocking=0.5, lower_bound=0.4, gap=0.2)
@@ -77,6 +77,14 @@ def test_a_failed_report_loses_neither_the_plan_nor_the_old_report(solve, tmp_pa
 def test_a_plan_without_figures_for_the_network_is_refused(tmp_path, plan, cause):
     with pytest.raises(FileError, match=cause):
         write_report(plan, tmp_path / "plan.html", network=NETWORK)
+
+
+def test_an_audit_says_when_its_list_of_broken_rules_is_cut_short(tmp_path):
+    audit = Evaluation(cells=PLAN.cells, violations=[{"cell_ids": ["a"]}] * 2, more_violations=True)
+    write_report(PLAN, tmp_path / "plan.html", network=NETWORK, evaluation=audit)
+    page = (tmp_path / "plan.html").read_text(encoding="utf-8")
+    assert re.findall(r'class="value bad">(.*?)<', page) == ["2+"]
+    assert "Only the first 2 broken rules" in page
 
 
 def test_the_page_forbids_requests_and_keeps_plotlys_licence(tmp_path):

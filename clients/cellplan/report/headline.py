@@ -36,6 +36,9 @@ def facts(subject: Subject) -> Iterator[str]:
 def caveats(subject: Subject) -> Iterator[str]:
     if subject.evaluation is None:
         yield "The plan was not evaluated, so its capacity and its blocking against load are left out."
+    elif subject.evaluation.more_violations:
+        listed = len(subject.evaluation.violations)
+        yield f"Only the first {listed:,} broken rules are listed and marked, so an unmarked cell may break one too."
     if subject.audit and subject.solved:
         yield (
             "The bound, convergence and bottlenecks come with the plan, whose blocking this audit confirms in every"

@@ -31,7 +31,8 @@ function drawConvergence(milestones) {
     steps("Best plan", "blocking", { color: PLAN_COLOUR }),
     steps("Lower bound", "bound", { color: BOUND_COLOUR, dash: "dash" }),
   ];
-  draw("convergence", traces, { title: { text: "Seconds" }, rangemode: "tozero", hoverformat: ".3~f" }, closeUp(milestones));
+  const across = { title: { text: "Seconds" }, rangemode: "tozero", hoverformat: ".3~f" };
+  draw("convergence", traces, across, closeUp(milestones));
 }
 
 /** The first bounds are weak, and would flatten the rest, so the axis stops short of them. */

@@ -42,7 +42,7 @@ class Choices {
     const layers = this.layers(Object.values(ROLES), (cell) => {
       if (clashing.has(cell)) return ROLES.clash;
       if (coChannel.has(cell)) return ROLES.coChannel;
-      return interferers.has(cell) ? ROLES.interferer : ROLES.other;
+      return interferers.has(cell) ? ROLES.barred : ROLES.other;
     });
     return { kind: "channel", channel, interferers, coChannel, layers, focus: [] };
   }

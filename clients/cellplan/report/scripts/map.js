@@ -1,7 +1,7 @@
 // The map: a view, its gestures and its painter.
 
-// With more cells in view, a gesture slides the last picture, and the map is painted again when it pauses.
-const MOST_CELLS_PAINTED_LIVE = 2500;
+// With more marks in view, a gesture slides the last picture, and the map is painted again when it pauses.
+const MOST_MARKS_PAINTED_LIVE = 2500;
 const PAUSE_MILLISECONDS = 120;
 
 class CellMap {
@@ -45,7 +45,7 @@ class CellMap {
   paint() {
     const { view } = this;
     clearTimeout(this.pause);
-    this.painted = { x: view.x, y: view.y, scale: view.scale, cells: this.painter.paint(this.choice) };
+    this.painted = { x: view.x, y: view.y, scale: view.scale, marks: this.painter.paint(this.choice) };
     this.canvas.style.transform = "";
     this.canvas.style.touchAction = view.isZoomed ? "none" : "pan-y";
     if (this.layout.inMetres) showScale(view);
@@ -56,7 +56,7 @@ class CellMap {
     this.showTooltip(null);
     this.pending ??= requestAnimationFrame(() => {
       this.pending = null;
-      if (this.painted.cells > MOST_CELLS_PAINTED_LIVE) this.slide();
+      if (this.painted.marks > MOST_MARKS_PAINTED_LIVE) this.slide();
       else this.paint();
     });
   }

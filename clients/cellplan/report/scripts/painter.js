@@ -11,7 +11,7 @@ class Painter {
     Object.assign(this, { canvas, layout, view, violations });
   }
 
-  /** Returns how many cells are in view. */
+  /** Returns how many marks it drew. */
   paint(choice) {
     const { canvas, pen, view, layout } = this;
     const [width, height] = [view.width, view.height].map((length) => Math.round(length * devicePixelRatio));
@@ -27,9 +27,9 @@ class Painter {
     ]);
     for (const [style, cells] of shown) this.fill(cells, style, radius);
     if (choice.cell && layout.inMetres) this.encircle(layout.placeOf(choice.cell), radius);
-    this.markViolations(choice, radius);
+    const strokes = this.markViolations(choice, radius);
     drawLabels(pen, layout, view, shown);
-    return shown.reduce((count, [, cells]) => count + cells.length, 0);
+    return shown.reduce((count, [, cells]) => count + cells.length, strokes);
   }
 
   fill(cells, { colour, text }, radius) {
@@ -75,7 +75,10 @@ class Painter {
     pen.setLineDash([]);
   }
 
-  /** A cross on each cell that breaks a rule, and a line between a pair. A choice keeps only those in its focus. */
+  /**
+   * A cross on each cell that breaks a rule, and a line between a pair. A choice keeps only those in its focus.
+   * Returns the number of strokes.
+   */
   markViolations(choice, radius) {
     const { pen } = this;
     const focus = new Set(choice.cell ? [choice.cell] : choice.focus);
@@ -100,6 +103,7 @@ class Painter {
       }
     }
     pen.lineCap = "butt";
+    return 2 * inView.length + 4 * anchors.size;
   }
 
   cellAt({ x, y }) {

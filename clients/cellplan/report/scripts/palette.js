@@ -16,6 +16,7 @@ const BANDS = [
 /** What a cell is to the present choice, in the order of drawing. These differ in lightness too. */
 const ROLES = {
   other: { label: "Other", colour: "#e3e7ed", text: "#5a6678" },
+  barred: { label: "Interferers", colour: "#fadfa6", text: INK }, // a channel's, which are most of the network
   coChannel: { label: "Co-channel", colour: "#2f7cc4", text: "white" },
   interferer: { label: "Interferers", colour: "#f6bd4f", text: INK },
   clash: { label: "Clashing", colour: "#b7202e", text: "white" },
