@@ -58,6 +58,7 @@ __all__ = [
     "ServiceError",
     "UnauthenticatedError",
     "UnavailableError",
+    "read_demand",
     "read_network",
     "read_plan",
     "write_plan",
@@ -68,6 +69,7 @@ if TYPE_CHECKING:
     from cellplan.async_client import AsyncClient
     from cellplan.client import Client
     from cellplan.credentials import Credentials
+    from cellplan.files.demand import read_demand
     from cellplan.files.given_plans import read_plan
     from cellplan.files.networks import read_network
     from cellplan.files.plans import write_plan
@@ -80,6 +82,7 @@ else:
             "async_client": ["AsyncClient"],
             "client": ["Client"],
             "credentials": ["Credentials"],
+            "files.demand": ["read_demand"],
             "files.given_plans": ["read_plan"],
             "files.networks": ["read_network"],
             "files.plans": ["write_plan"],

@@ -92,14 +92,14 @@ def test_the_summary_gives_a_baselines_gap_to_the_optimum(server):
     assert done.stdout.startswith("Blocking     1.8385%\nLower bound  1.7451% (a gap of 5.08%)\n"), done.stderr
 
 
-def test_the_servers_objections_point_into_the_file(server, tmp_path):
+def test_faults_of_several_kinds_point_into_the_file_at_once(server, tmp_path):
     path = tmp_path / "cells.csv"
     path.write_text("id,lat,lon,Erlangs\na,0,0,1\n\nb,91,0,-1\na,1,1,1\n")
     done = run(*SOLVE, path, "--channels", "7", "--reuse-distance", "500", "--server", server.address)
     assert done.returncode == 2
     for place in ("row 4, column lat", "row 4, column Erlangs", "row 5, column id"):
         assert f"Error: {path}, {place}: " in done.stderr
-    assert "duplicate of row 2\n" in done.stderr
+    assert "duplicate of row 2;" in done.stderr
 
 
 def test_an_id_that_the_terminal_cannot_encode_is_spelled_out(server, tmp_path):

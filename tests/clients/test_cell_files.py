@@ -46,7 +46,7 @@ def test_calls_per_hour_need_a_holding_time_to_become_erlangs(table):
     assert "--holding-time" in faults_in(path)[0].description
 
 
-@pytest.mark.parametrize("value", ["", "nan", "inf", "n/a", "1_000", '"1,5"', "5%", "\uff15"])
+@pytest.mark.parametrize("value", ["", "nan", "inf", "n/a", "1_000", '"1,500"', "5%", "\uff15"])
 def test_a_doubtful_number_is_refused_by_file_row_and_column(table, value):
     path = table(f"id,q,r,Erlangs\na,0,0,1\n\nb,1,0,{value}\n")
     (fault,) = faults_in(path)
@@ -54,7 +54,7 @@ def test_a_doubtful_number_is_refused_by_file_row_and_column(table, value):
 
 
 def test_the_faults_of_all_rows_come_at_once(table):
-    faults = faults_in(table("id,q,r,erlangs\na,0.5,0,1\n,0,3000000000,1\nc,0,0,1,5\nd,0,0\nTotal,1,1,3\n"))
+    faults = faults_in(table("id,q,r,erlangs\na,0.5,0,1\n,0,3000000000,1\nc,0,0,1,5\nd,0,0\nTotal,1,1,3\ne,2,2,1\n"))
     places = [(2, "q"), (3, "id"), (3, "r"), (4, None), (5, None), (6, "id")]
     assert [(fault.row, fault.column) for fault in faults] == places
 
@@ -62,7 +62,7 @@ def test_the_faults_of_all_rows_come_at_once(table):
 def test_a_long_list_of_faults_is_cut_short_and_says_so(table):
     faults = faults_in(table("id,q,r,erlangs\n" + "a,0,0,?\n" * 100))
     assert len(faults) == 21
-    assert "not checked" in faults[-1].description
+    assert "more faults" in faults[-1].description
 
 
 def test_rule_columns_fill_their_fields_and_an_empty_value_sets_no_rule(table):
@@ -104,13 +104,18 @@ def test_a_misspelled_rule_is_refused(table):
     [
         ("", "empty"),
         ("id,q,r,erlangs\n", "no cells"),
-        ("a,0,0,1\n", "none is named id"),
-        ("id;q;r;erlangs\na;0;0;1,5\n", "semicolons"),
-        ("id,x,y,lat,lon,erlangs\na,0,0,0,0,1\n", "keep one pair"),
+        ("a,0,0,1\n", "--column id=HEADER"),
+        ("id,x,y,lat,lon,erlangs\na,0,0,0,0,1\n", "choose one pair"),
         ("id,q,r,erlangs,Erlangs\na,0,0,1,2\n", "more than one column"),
         ('id,q,r,erlangs\n"a,0,0,1\nb,1,0,1\n', "quotes are closed"),
-        (CLEAN.encode("cp1252"), "not UTF-8"),
-        ("id,q,r,erlangs\n".encode("utf-16-le"), "without a byte-order mark"),
+        ('id,q,r,erlangs,note\na,0,0,1,"\nb,1,0,1,"\n', "runs on into the rows below"),
+        ("id,erlangs,note\na,1,5,\n", "put quotes around"),
+        ("id,erlangs\nŁódź,1\n".encode() + b"\xe9,2\n", "not UTF-8"),
+        (bytes(range(256)), "binary data"),
+        ("<html><table>", "web page"),
+        ("id,Traffic (GB)\na,1\n", "--column erlangs=HEADER"),
+        ("id,erlangs\n2.34E+14,1\n", "has rounded this id"),
+        ("id,erlangs,site\na,1,#REF!\n", "error value"),
         (b"PK\x03\x04", "workbook"),
     ],
 )

@@ -32,8 +32,8 @@ def test_periods_are_matched_by_name_and_keep_the_order_of_their_first_rows(cell
 
 def test_unknown_repeated_and_missing_cells_are_named_at_once(cells_with):
     assert faults_of(cells_with, "id,erlangs\na,1\nB,1\na,2\n") == [
-        (3, "no cell has the id 'B'"),
-        (4, "cell 'a' is already in row 2; several periods need a column named period"),
+        (3, "no cell has the id 'B'; --skip-unknown-cells leaves such rows out"),
+        (4, "cell 'a' is already in row 2; several rows for a cell need a column named period or hour"),
         (None, "there is no row for cell 'b'"),
     ]
 

@@ -7,7 +7,7 @@ import pytest
 from google.protobuf import json_format
 
 from cellplan import FileError, read_plan, write_plan
-from cellplan.v1 import CellPlan, Plan
+from cellplan.v1 import CellPlan, Network, Plan
 
 PLAN = Plan(cells=[CellPlan(id='Łódź, "1"', channels=[3, 9], blocking=0.2)], channels_in_use=2)
 
@@ -69,7 +69,7 @@ def test_a_plan_made_elsewhere_needs_only_ids_and_channels(table, name, content)
     ("name", "content", "cause"),
     [
         ("p.csv", "id,channels\n", "no cells"),
-        ("p.csv", "id,arfcn\na,1\n", "no column is named channels"),
+        ("p.csv", "id,bcch\na,1\n", "no column is named channels"),
         ("p.csv", "id,channels\na,1 x\n", "row 2, column channels"),
         ("p.json", '{"cells": [\n', "line 2"),
         ("p.json", '{"outcome": "OUTCOME_INFEASIBLE"}', "a plan needs cells"),
@@ -84,6 +84,20 @@ def test_an_unreadable_plan_is_refused_with_the_cause(table, name, content, caus
     with pytest.raises(FileError) as raised:
         read_plan(table(content, name))
     assert cause in str(raised.value)
+
+
+def test_a_plan_reads_back_after_a_spreadsheet_has_altered_its_ids(table, caplog):
+    ids = ["007", "1.10", "Zürich", "=1", "08", "008"]
+    saved = "id;channels;blocking\r\n7;3 9;0,2\r\n1,1;4;1E-05\r\nZÃ¼rich;;1\r\n'=1;5;0\r\n8;6;0\r\n"
+    plan = read_plan(table(saved.encode("utf-8-sig")), Network(cells=[{"id": name} for name in ids]))
+    assert {cell.id: cell.channels for cell in plan.cells} == {
+        "007": [3, 9],
+        "1.10": [4],
+        "Zürich": [],
+        "=1": [5],
+        "8": [6],  # either of two cells, so it is left alone
+    }
+    assert "is read as '1.10', and likewise for 2 more" in caplog.text
 
 
 def test_a_failed_write_leaves_the_old_plan_and_nothing_else(tmp_path, monkeypatch):

@@ -127,8 +127,22 @@ def test_a_log_gets_a_line_every_five_seconds_and_json_stays_clean(solve, script
     assert json.loads(result.stdout)["blocking"] == 0.0625
 
 
+def test_the_mapping_and_the_warnings_leave_standard_output_to_the_plan(solve, scripted, table):
+    counters = table("Zelle;Stunde;Last;Blk\na;8;1,5;25\na-2;8;3;0\na;9;1;0\na-2;9;4;50\nzz;9;1;0\n", "counters.csv")
+    result = solve(
+        *["--json", "--number-duplicates", "--demand", counters, "--carried", "--skip-unknown-cells"],
+        *["--column", "id=Ref", "--column", "erlangs=Last", "--column", "demand:blocking=D", "--hours", "keep"],
+        cells="Ref,Q,R\na,0,0\na,9,0\n",
+    )
+    assert [cell.period_erlangs for cell in scripted.requests[0].network.cells] == [[2, 1], [3, 8]]
+    assert json.loads(result.stdout)["blocking"] == 0.0625
+    assert "cells.csv: columns used: id = Ref, q = Q, r = R\n" in result.stderr
+    assert "counters.csv: columns used: id = Zelle, hour = Stunde, erlangs = Last, blocking = Blk\n" in result.stderr
+    assert "Warning: no pair of sites interferes" in result.stderr
+
+
 def test_columns_that_play_no_part_are_named(solve):
-    assert solve(cells="id,q,r,erlangs,forbiden\na,0,0,1,2\n").stderr == "Columns not used: forbiden\n"
+    assert solve(cells="id,q,r,erlangs,forbiden\na,0,0,1,2\n").stderr.endswith(": columns not used: forbiden\n")
 
 
 @pytest.mark.parametrize(
@@ -144,6 +158,15 @@ def test_columns_that_play_no_part_are_named(solve):
         ("--erlangs", "-1"),
         ("--erlangs", "1", "--holding-time", "90"),
         ("--change-cost", "nan"),
+        ("--column", "id"),
+        ("--column", "colour=red"),
+        ("--column", "id=Misspelled"),
+        ("--unit", "x=furlongs"),
+        ("--sheet", "Sites"),
+        ("--encoding", "rot13"),
+        ("--decimal", "dash"),
+        ("--hours", "keep"),
+        ("--carried", "--erlangs", "1"),
     ],
 )
 def test_a_bad_option_is_named_and_nothing_is_sent(solve, scripted, options):

@@ -89,6 +89,18 @@ def test_a_demand_file_replaces_the_stored_periods(update, table):
     assert [list(cell.period_erlangs) for cell in network.cells] == [[6], [5]]
 
 
+def test_an_update_takes_the_reading_options(update, table):
+    network, _ = update(table("b;1,500\na;2,500\n"), "--column", "id=1", "--column", "erlangs=2", "--decimal", "comma")
+    assert [(cell.id, cell.erlangs) for cell in network.cells] == [("b", 1.5), ("a", 2.5)]
+
+
+def test_counters_for_a_wider_area_update_only_the_networks_cells(cellplan, scripted, table):
+    path = table("Cell,Hour,Traffic\na,8,1\na,9,3\nzz,8,9\n")
+    done = cellplan("demand", "n", path, "--skip-unknown-cells", answers=[stored(town()), v1.UpdateDemandResponse()])
+    assert list(scripted.requests[-1].cells) == [v1.CellDemand(id="a", erlangs=3)]
+    assert "left out cells that the network lacks: 'zz'" in done.stderr
+
+
 def test_a_new_cell_needs_traffic(cellplan, table):
     done = cellplan("network", "update", "n", table("id\na\nc\n"), answers=[stored(town())])
     assert done.exit_code == 2

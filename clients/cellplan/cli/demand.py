@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
+from cellplan.cli.demand_options import DemandOptions
 from cellplan.cli.failures import reported_failures
-from cellplan.cli.network_options import note_unused_columns
+from cellplan.cli.reading_options import ReadingOptions
 from cellplan.cli.server_options import StoreOptions
 from cellplan.cli.stored_options import EtagOption, JsonOption, NameArgument
 from cellplan.cli.wording import counted, printable
@@ -14,7 +15,11 @@ from cellplan.cli.wording import counted, printable
 
 def demand(
     name: NameArgument,
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A CSV file: id,erlangs or id,period,erlangs.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="A table: id,erlangs; id,period,erlangs; or hourly counters.")
+    ],
+    options: DemandOptions,
+    reading: ReadingOptions,
     store: StoreOptions,
     etag: EtagOption = None,
     json: JsonOption = False,
@@ -23,12 +28,14 @@ def demand(
 
     Cells that the file does not name keep theirs. If any row is at fault, nothing changes.
     """
-    from cellplan.files.demand import read_demand
+    from cellplan.files.demand import read_traced_demand
     from cellplan.files.plans import as_json
 
     with store.connect() as client:
-        cells, origin = read_demand(file).as_update()
-        note_unused_columns({"cells": origin})
+        with reading.reader() as reader:
+            if options.skip_unknown_cells:
+                reader.cell_ids = [cell.id for cell in client.get_network(name).network.cells]
+            cells, origin = read_traced_demand(file, reader, options.keywords()).as_update()
         with reported_failures({"cells": origin}):
             stored = client.update_demand(name, cells, etag=etag or "")
     if json:

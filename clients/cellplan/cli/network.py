@@ -61,9 +61,10 @@ def list_(store: StoreOptions, limit: LimitOption = None, json: JsonOption = Fal
 def update(
     name: NameArgument,
     changes: NetworkChanges,
+    reading: ReadingOptions,
     store: StoreOptions,
     cells: Annotated[
-        Path | None, typer.Argument(metavar="CELLS", help="A CSV file of all the cells that it is to have.")
+        Path | None, typer.Argument(metavar="CELLS", help="A table of all the cells that it is to have.")
     ] = None,
     etag: EtagOption = None,
     json: JsonOption = False,
@@ -79,7 +80,8 @@ def update(
     with store.connect() as client:
         for attempt in range(1, _UPDATE_ATTEMPTS + 1):
             before = client.get_network(name)
-            revision = changes.applied_to(before.network, cells)
+            with reading.reader() as reader:
+                revision = changes.applied_to(before.network, cells, reader)
             with reported_failures(revision.origins):
                 try:
                     after = client.update_network(name, revision.network, etag=etag or before.etag)

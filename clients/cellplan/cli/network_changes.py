@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cellplan.cli.network_options import NetworkOptions, note_doubtful_rules, note_unused_columns
+from cellplan.cli.network_options import NetworkOptions, note_doubtful_rules
 from cellplan.cli.wording import counted, listed
 
 if TYPE_CHECKING:
+    from cellplan.files.reader import Reader
     from cellplan.files.revising import Revision
     from cellplan.v1 import Network
 
@@ -35,22 +36,23 @@ class NetworkChanges(NetworkOptions):
     def check(self, cells: Path | None) -> None:
         if cells is None and self.holding_time is not None:
             raise typer.BadParameter("--holding-time needs CELLS, with the column calls_per_hour")
-        if cells is None and all(value in (None, []) for value in asdict(self).values()):
+        if cells is None and (self.number_duplicates or (self.carried and self.demand is None)):
+            raise typer.BadParameter("--number-duplicates needs CELLS, and --carried needs CELLS or --demand FILE")
+        if cells is None and all(value is False or value in (None, []) for value in asdict(self).values()):
             raise typer.BadParameter("there is nothing to change; give CELLS or an option")
 
-    def applied_to(self, network: "Network", cells: Path | None) -> "Revision":
+    def applied_to(self, network: "Network", cells: Path | None, reader: "Reader") -> "Revision":
         from cellplan.files.revising import Revision
 
         keywords = asdict(self)
         for rule in keywords.pop("clear") or ():
             network.ClearField(rule.name)
-        revision = Revision(network)
+        revision = Revision(network, reader)
         revision.restate(cells, **keywords)
         return revision
 
 
 def note_effects(revision: "Revision") -> None:
-    note_unused_columns(revision.origins)
     if gone := revision.removed_cells:
         typer.echo(f"Removed {counted(len(gone), 'cell')}: {listed(gone, _MOST_CELLS_NAMED)}", err=True)
     if revision.removed_separations:

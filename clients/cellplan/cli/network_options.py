@@ -3,28 +3,27 @@
 import unicodedata
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
+from cellplan.cli.demand_options import DemandOptions
 from cellplan.cli.numeric_options import erlangs_option, fraction_option, seconds_option, whole_number_option
-from cellplan.cli.wording import printable
 from cellplan.spectrum import channel_numbers
 
 if TYPE_CHECKING:
-    from cellplan.files.networks import TracedNetwork
-    from cellplan.files.origins import Origins
+    from cellplan.files.networks import NetworkKeywords, TracedNetwork
     from cellplan.files.reader import Reader
     from cellplan.v1 import Network
 
 CellsArgument = Annotated[
     Path,
-    typer.Argument(metavar="CELLS", help="A CSV file with the columns id; erlangs; and usually q,r or x,y or lat,lon."),
+    typer.Argument(metavar="CELLS", help="CSV, xlsx or GeoJSON with id; erlangs; and usually q,r or x,y or lat,lon."),
 ]
 
 
 @dataclass(frozen=True, kw_only=True)
-class NetworkOptions:
+class NetworkOptions(DemandOptions):
     channels: Annotated[
         str, typer.Option(metavar="N|RANGES", help="The spectrum: 70 for channels 1 to 70, or 16-35,68-90.")
     ]
@@ -36,7 +35,7 @@ class NetworkOptions:
         typer.Option(metavar="METRES", help="For x,y and lat,lon: cells may share a channel at this distance."),
     ] = None
     separations: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A CSV file with the columns cell_a, cell_b and separation.")
+        Path | None, typer.Option(metavar="FILE", help="A table with the columns cell_a, cell_b and separation.")
     ] = None
     co_cell_separation: Annotated[
         int | None, whole_number_option("The least difference between a cell's own channels; 1 by default.")
@@ -59,9 +58,14 @@ class NetworkOptions:
     ] = None
     demand: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Take traffic from this CSV file: id,erlangs or id,period,erlangs."),
+        typer.Option(
+            metavar="FILE", help="Take traffic from this table: id,erlangs; id,period,erlangs; or hourly counters."
+        ),
     ] = None
     erlangs: Annotated[float | None, erlangs_option("Give every cell this traffic.")] = None
+    number_duplicates: Annotated[
+        bool, typer.Option("--number-duplicates", help="Keep cells that repeat an id, as ID-2, ID-3 and so on.")
+    ] = False
 
     def __post_init__(self) -> None:
         try:
@@ -73,6 +77,12 @@ class NetworkOptions:
             raise typer.BadParameter("give either --cluster-size, for q,r, or --reuse-distance, for x,y and lat,lon")
         if sum(source is not None for source in (self.holding_time, self.demand, self.erlangs)) > 1:
             raise typer.BadParameter("give only one of --holding-time, --demand and --erlangs")
+        if self.demand is None and (self.hours or self.skip_unknown_cells):
+            raise typer.BadParameter("--hours and --skip-unknown-cells need --demand FILE")
+        if self.carried and (self.holding_time is not None or self.erlangs is not None):
+            raise typer.BadParameter(
+                "--carried needs measured erlangs, so it cannot go with --holding-time or --erlangs"
+            )
 
     @property
     def files(self) -> list[Path]:
@@ -81,8 +91,7 @@ class NetworkOptions:
     def read(self, cells: Path, reader: "Reader") -> "TracedNetwork":
         from cellplan.files.networks import read_traced_network
 
-        traced = read_traced_network(cells, reader, **asdict(self))
-        note_unused_columns(traced.origins)
+        traced = read_traced_network(cells, reader, cast("NetworkKeywords", asdict(self)))
         if _has_idle_positions(traced.network) and self.separations is None:
             raise typer.BadParameter(
                 "give --cluster-size, for q,r; --reuse-distance, for x,y and lat,lon; or --separations"
@@ -94,15 +103,6 @@ class NetworkOptions:
 def note_doubtful_rules(network: "Network") -> None:
     _note_idle_rules(network)
     _note_lookalike_sites(network)
-
-
-def note_unused_columns(origins: "Origins") -> None:
-    tables = [table for origin in origins.values() for table in (origin, *origin.elsewhere.values())]
-    unused = {table.path: table.unused_headers for table in tables}
-    for path, headers in unused.items():
-        if headers:
-            where = f" in {path}" if len(unused) > 1 else ""
-            typer.echo(printable(f"Columns not used{where}: {', '.join(headers)}"), err=True)
 
 
 def _note_idle_rules(network: "Network") -> None:

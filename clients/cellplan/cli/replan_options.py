@@ -30,7 +30,7 @@ class ChangeOptions:
 @dataclass(frozen=True, kw_only=True)
 class ReplanOptions(ChangeOptions):
     current: Annotated[
-        Path | None, typer.Option(metavar="PLAN", help="Start from this plan: JSON, or CSV with id and channels.")
+        Path | None, typer.Option(metavar="PLAN", help="Start from this plan: JSON, or a table with id and channels.")
     ] = None
 
     def read(self, reader: "Reader") -> tuple["SolveKeywords", "Origins"]:

@@ -1,85 +1,108 @@
 """Tables of cells."""
 
-import math
-from collections.abc import Callable
+from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+from cellplan.files.ids import duplicates, numbered_apart
+from cellplan.files.layouts import Form
+from cellplan.files.numbers import MarkFinder, whole_number
+from cellplan.files.opening import open_table
 from cellplan.files.origins import Origin
-from cellplan.files.table import Table, read_table
-from cellplan.files.values import cell_id, channel_list, number, optional_whole_number, whole_number
+from cellplan.files.positions import AXES, check_globe, check_plane, position_kind, position_parsers
+from cellplan.files.reader import Reader
+from cellplan.files.table import Parser, Table
+from cellplan.files.traffic import blocking_parser, offered, traffic_parser
+from cellplan.files.values import cell_id, channel_list, optional_label
 from cellplan.v1 import Cell
 
-# For each kind of position in a Cell, its columns, which are named as its fields are.
-_POSITIONS: dict[str, dict[str, Callable[[str], float]]] = {
-    "hex": {"q": whole_number, "r": whole_number},
-    "planar": {"x": number, "y": number},
-    "geo": {"lat": number, "lon": number},
-}
 # The optional columns, each with the field that it fills. An empty value sets no rule.
-_RULES: dict[str, tuple[str, Callable[[str], object]]] = {
-    "site": ("site", str),
-    "min_channels": ("min_channels", optional_whole_number),
-    "max_channels": ("max_channels", optional_whole_number),
-    "forbidden": ("forbidden_channels", channel_list),
-    "locked": ("locked_channels", channel_list),
+_RULES = {
+    "site": "site",
+    "min_channels": "min_channels",
+    "max_channels": "max_channels",
+    "forbidden": "forbidden_channels",
+    "locked": "locked_channels",
 }
+_TRAFFIC = ("erlangs", "calls_per_hour")
+_ALL_AXES = tuple(axis for axes in AXES.values() for axis in axes)
 
 
-def read_cells(
-    path: Path,
-    *,
-    needs_positions: bool,
-    needs_traffic: bool | None,
-    holding_time: float | None = None,
-    encoding: str | None = None,
-) -> tuple[list[Cell], Origin]:
-    """Read the cells as they are written. Whether they make a valid network is for the server to judge.
+class CellNeeds(NamedTuple):
+    """What the rest of the command asks of a table of cells."""
 
-    If `needs_traffic` is None, traffic is read if the table has any.
-    """
-    table = read_table(path, key="id", encoding=encoding)
-    if needs_traffic is None:
-        needs_traffic = holding_time is not None or table.has("erlangs") or table.has("calls_per_hour")
-    kind = _position_kind(table, required=needs_positions)
-    axes = _POSITIONS[kind] if kind else {}
-    fields = {"id": ("id", cell_id)} | {column: rule for column, rule in _RULES.items() if table.has(column)}
-    if needs_traffic:
-        traffic, erlangs_per_unit = _traffic_column(table, holding_time)
-        fields[traffic] = ("erlangs", lambda text: number(text) * erlangs_per_unit)
+    traffic: bool | None  # None to read it if the table has any
+    hexagonal: bool | None = None  # None if positions are not needed
+    reuse_distance: float | None = None
+    holding_time: float | None = None
+    carried: bool = False
+    number_duplicates: bool = False
+
+
+def read_cells(path: Path, reader: Reader, needs: CellNeeds) -> tuple[list[Cell], Origin]:
+    """Read the cells as they are written. Whether they make a valid network is for the server to judge."""
+    table = open_table(path, _form(needs), reader)
+    kind = position_kind(table, hexagonal=needs.hexagonal)
+    axes = AXES[kind] if kind else ()
+    traffic = _traffic_column(table, needs)
+    measures = [traffic, *(["blocking"] if needs.carried else [])] if traffic else []
+    table.select(["id", *axes, *measures], list(_RULES))
     table.require_rows("cells")
 
-    cells = []
-    for record in table.read({column: parse for column, (_, parse) in fields.items()} | axes):
-        values: dict[str, Any] = {field: record[column] for column, (field, _) in fields.items()}
-        if kind:
-            values[kind] = {axis: record[axis] for axis in axes}
-        cells.append(Cell(**values))
-    columns = {field: column for column, (field, _) in fields.items()} | {f"{kind}.{axis}": axis for axis in axes}
-    return cells, table.origin(columns)
+    parsers = {"id": cell_id} | (position_parsers(table, kind) if kind else {})
+    if traffic:
+        parsers[traffic] = traffic_parser(table, traffic, needs.holding_time)
+    if table.uses("blocking"):
+        parsers["blocking"] = blocking_parser(table)
+    columns = table.read(parsers | _rule_parsers(table), () if needs.number_duplicates else duplicates(table))
+    if needs.number_duplicates:
+        columns["id"] = numbered_apart(table, columns["id"])
+    if traffic and needs.carried:
+        columns[traffic] = offered(table, columns[traffic], columns["blocking"])
+    if kind == "planar":
+        check_plane(table, columns["x"], columns["y"], needs.reuse_distance)
+    if kind == "geo":
+        check_globe(table, columns["lat"], columns["lon"])
+    reader.cell_ids = columns["id"]
+
+    names = {"id": "id"} | {field: name for name, field in _RULES.items() if table.uses(name)}
+    names |= {"erlangs": traffic} if traffic else {}
+    fields: dict[str, Iterable[Any]] = {field: columns[name] for field, name in names.items()}
+    if kind:
+        first, second = AXES[kind]
+        fields[kind] = ({first: a, second: b} for a, b in zip(columns[first], columns[second], strict=True))
+    cells = [Cell(**dict(zip(fields, values, strict=True))) for values in zip(*fields.values(), strict=True)]
+    return cells, table.origin(names | {f"{kind}.{axis}": axis for axis in axes})
 
 
-def _position_kind(table: Table, *, required: bool) -> str | None:
-    kinds = [kind for kind, axes in _POSITIONS.items() if table.has(*axes)]
-    if required and not kinds:
-        table.refuse_header("positions need the columns q,r or x,y or lat,lon")
-    if len(kinds) > 1:
-        pairs = " and ".join(",".join(_POSITIONS[kind]) for kind in kinds)
-        table.refuse_header(f"positions are given as {pairs}; keep one pair")
-    return kinds[0] if kinds else None
+def _form(needs: CellNeeds) -> Form:
+    groups = [("id",), *([_ALL_AXES] if needs.hexagonal is not None else []), *([_TRAFFIC] if needs.traffic else [])]
+    measures = () if needs.traffic is False else (*_TRAFFIC, *(["blocking"] if needs.carried else []))
+    return Form("cells", ["id", *_ALL_AXES, *measures, *_RULES], groups)
 
 
-def _traffic_column(table: Table, holding_time: float | None) -> tuple[str, float]:
-    """Return the column that holds the traffic, and the erlangs in one of its units."""
-    if holding_time is not None:
-        if not 0 < holding_time < math.inf:
-            raise ValueError(f"the holding time must be a positive number of seconds, not {holding_time}")
+def _traffic_column(table: Table, needs: CellNeeds) -> str | None:
+    if needs.holding_time is not None:
         if not table.has("calls_per_hour"):
             table.refuse_header("a holding time was given, but no column is named calls_per_hour")
-        return "calls_per_hour", holding_time / 3600
+        return "calls_per_hour"
+    if needs.traffic is False or not (needs.traffic or needs.carried or any(map(table.has, _TRAFFIC))):
+        return None
     if not table.has("erlangs"):
         table.refuse_header(
-            "traffic needs the column erlangs, or calls_per_hour and --holding-time SECONDS, "
-            "or --demand FILE, or --erlangs N"
+            "traffic needs the column erlangs, or --column erlangs=HEADER, or calls_per_hour and "
+            "--holding-time SECONDS, or --demand FILE, or --erlangs N"
         )
-    return "erlangs", 1.0
+    return "erlangs"
+
+
+def _rule_parsers(table: Table) -> dict[str, Parser]:
+    parsers: dict[str, Parser] = {"site": optional_label, "forbidden": channel_list, "locked": channel_list}
+    for name in ("min_channels", "max_channels"):
+        parsers[name] = partial(_optional_count, table.decimal_mark(name))
+    return {name: parsers[name] for name in _RULES if table.uses(name)}
+
+
+def _optional_count(decimal_mark: MarkFinder, text: str) -> int | None:
+    return whole_number(text, decimal_mark) if text else None

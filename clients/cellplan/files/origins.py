@@ -19,7 +19,6 @@ class Origin:
     rows: Sequence[int] = ()  # of each item; empty if the file is not a table
     headers: Mapping[str, str] = field(default_factory=dict)  # by the item's field
     elsewhere: Mapping[str, "Origin"] = field(default_factory=dict)  # fields of the items that another file supplied
-    unused_headers: Sequence[str] = ()
     names: Sequence[str] = ()  # of each item, where there are no rows to point at
 
 

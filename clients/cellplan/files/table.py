@@ -1,98 +1,254 @@
 """The one reader of users' tables: named columns, typed values, and faults that say where they are."""
 
-import re
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cache
+from itertools import islice
 from pathlib import Path
 from typing import Any, NoReturn
 
 from cellplan.errors import FileError, FileFault
+from cellplan.files.asides import is_total, without_asides
+from cellplan.files.faults import MOST_FAULTS, refuse
+from cellplan.files.grid import column_letters
+from cellplan.files.headers import RANKED, bare, rank, unit_in
+from cellplan.files.layouts import Form, Layout
+from cellplan.files.numbers import MarkFinder, decimal_marks, marks_thousands, other_mark
 from cellplan.files.origins import Origin
-from cellplan.files.records import read_records
+from cellplan.files.reader import Reader
+from cellplan.files.values import quoted, some
 
-MOST_FAULTS = 20
-_OTHER_SEPARATORS = {";": "semicolons", "\t": "tabs", "|": "vertical bars"}
+Parser = Callable[[str], Any]
+
+_FRACTIONAL = ("x", "y", "lat", "lon", "erlangs", "calls_per_hour", "blocking")
+_OFTEN_THOUSANDS = ("x", "y", "calls_per_hour")
+_LISTS = ("forbidden", "locked", "channels")
 
 
-@dataclass(frozen=True)
 class Table:
-    """A header and the rows below it. Names match whatever their letter case, spaces and underscores."""
+    """A header and the rows below it. First `select` the columns to use, and then `read` them."""
 
-    path: Path
-    header_row: int
-    headers: list[str]
-    rows: list[tuple[int, list[str]]]
+    def __init__(self, path: Path, form: Form, reader: Reader, layout: Layout) -> None:
+        self.path, self.role, self.reader, self.layout = path, form.role, reader, layout
+        self._key = form.needs[0][0]
+        self._rows = [row for row in layout.grid.rows() if row[0] > max(layout.header_row, layout.units_row)]
+        self._indices: dict[str, int] = {}
+        self._columns: dict[str, list[str]] = {}
+        self._needed: list[int] = []
+        self.rows: list[int] = []
+        for warning in layout.grid.warnings:
+            self.warn(warning)
+        for name, choice in layout.chosen.items():
+            if choice.value and not layout.candidates[name]:
+                self.refuse_header(f"no column is named {choice.value!r}")
+            if not choice.value:
+                reader.used.setdefault(choice, self.role)
+        if not self.has(self._key):
+            self._refuse_missing(self._key)
 
-    def has(self, *columns: str) -> bool:
-        return set(map(_bare, columns)) <= set(map(_bare, self.headers))
+    def tell(self, remark: str) -> None:
+        self.reader.tell(f"{self.path}: {remark}")
 
-    def header(self, column: str) -> str:
+    def warn(self, remark: str) -> None:
+        self.reader.warn(f"{self.path}: {remark}")
+
+    def has(self, *names: str) -> bool:
+        return all(self.layout.candidates.get(name) for name in names)
+
+    def was_chosen(self, name: str) -> bool:
+        return name in self.layout.chosen and self.has(name)
+
+    def header(self, name: str) -> str:
         """Return a column's name as the file spells it."""
-        return self.headers[self._index(column)]
+        return self._title(self._indices.get(name, self.layout.candidates[name][0]))
 
-    def read(self, parsers: Mapping[str, Callable[[str], object]]) -> list[dict[str, Any]]:
-        """Return every row's values in the given columns, or raise FileError with the faults of many rows."""
-        indices = {column: self._index(column) for column in parsers}
-        named = max(index for index, header in enumerate(self.headers) if header) + 1
-        records: list[dict[str, Any]] = []
-        faults: list[FileFault] = []
-        for row, values in self.rows:
-            if len(faults) >= MOST_FAULTS:
-                faults.append(FileFault(self.path, "this row and those after it were not checked", row))
-                break
-            if len(values) != len(self.headers) or any(values[named:]):
-                faults.append(FileFault(self.path, _misfit(len(values), named), row))
-                continue
-            records.append({})
-            for column, index in indices.items():
-                try:
-                    records[-1][column] = parsers[column](values[index])
-                except ValueError as error:
-                    faults.append(FileFault(self.path, str(error), row, self.headers[index]))
-        if faults:
-            raise FileError(*faults)
-        return records
+    def unit(self, name: str) -> str | None:
+        if choice := self.reader.one_for("unit", self.role, name):
+            self.reader.used.setdefault(choice, self.role)
+            return bare(choice.value)
+        return unit_in(self.header(name), name)
 
-    def origin(self, columns_by_field: Mapping[str, str]) -> Origin:
+    def select(self, needed: Sequence[str], optional: Sequence[str] = ()) -> None:
+        """Settle which column is which, say so, and set aside the rows that are not data.
+
+        A data row has a value in each needed column, unless that is a list. Optional columns may be absent.
+        """
+        for name in needed:
+            self._indices[name] = self._index(name)
+        for name in optional:
+            if self.was_chosen(name) or set(self.layout.candidates[name]) - set(self._indices.values()):
+                self._indices[name] = self._index(name)
+        self._needed = [self._indices[name] for name in needed if name not in _LISTS]
+        self._announce()
+        if not self.layout.grid.is_geojson:
+            self._rows, asides = without_asides(self._rows, self._indices[self._key], self._needed, self.layout.headers)
+            if asides:
+                shown = [f"row {row} ({quoted(next(filter(None, values)))})" for row, values in asides[:5]]
+                more = f" and {len(asides) - 5:,} more" if asides[5:] else ""
+                self.warn(f"left out as totals or notes: {', '.join(shown)}{more}")
+        self.rows = [row for row, _ in self._rows]
+        self._columns = {name: self._column(index) for name, index in self._indices.items()}
+
+    def uses(self, name: str) -> bool:
+        return name in self._columns
+
+    def texts(self, name: str) -> list[str]:
+        return self._columns[name]
+
+    def read(self, parsers: Mapping[str, Parser], further: Iterable[FileFault] = ()) -> dict[str, list[Any]]:
+        """Return the values in each column, or raise FileError with the faults of many rows and the further ones."""
+        faults = list(islice(self._misfits(), MOST_FAULTS + 1))
+        misfits = {fault.row for fault in faults}
+        columns = {}
+        for name, parse in parsers.items():
+            try:
+                columns[name] = list(map(parse, self._columns[name]))
+            except ValueError:
+                faults += islice(
+                    (fault for fault in self._faults(name, parse) if fault.row not in misfits), MOST_FAULTS + 1
+                )
+        faults += islice(further, MOST_FAULTS + 1)
+        refuse(sorted(faults, key=lambda fault: fault.row or 0))
+        return columns
+
+    def decimal_mark(self, name: str) -> MarkFinder:
+        """Settle what 1.234 or 1,234 means in a column, when such a value comes up."""
+
+        @cache
+        def find(mark: str) -> str | None:
+            own = decimal_marks(self._columns[name])
+            if own == {mark}:
+                return mark
+            if mark not in own and marks_thousands(self._columns[name], mark):
+                return other_mark(mark)
+            if given := self.reader.value_for("decimal", self.role):
+                return given
+            shown = own.union(*(decimal_marks(self._columns[other]) for other in _FRACTIONAL if self.uses(other)))
+            if shown == {mark} or (not shown and mark == "." and self.layout.grid.delimiter in (",", " ", None)):
+                return mark
+            if len(shown) == 1 and name in _OFTEN_THOUSANDS:
+                self.warn(f"in {self.header(name)}, 1{mark}234 is read as 1234; if that is wrong, give --decimal")
+                return other_mark(mark)
+            return None
+
+        return find
+
+    def origin(self, names_by_field: Mapping[str, str]) -> Origin:
         """Describe a list of messages that was made from the rows, with each field taken from the given column."""
-        headers = {field: self.header(column) for field, column in columns_by_field.items()}
-        unused = [header for header in self.headers if header and header not in headers.values()]
-        return Origin(self.path, [row for row, _ in self.rows], headers, unused_headers=unused)
+        return Origin(self.path, self.rows, {field: self.header(name) for field, name in names_by_field.items()})
 
     def require_rows(self, things: str) -> None:
         if not self.rows:
-            raise FileError(FileFault(self.path, f"there are no {things} below the header", self.header_row))
+            raise FileError(FileFault(self.path, f"there are no {things} below the header", self.layout.header_row))
 
     def refuse_header(self, description: str) -> NoReturn:
-        shown = ", ".join(repr(header[:40]) for header in self.headers[:12]) + (", ..." if self.headers[12:] else "")
-        raise FileError(FileFault(self.path, f"{description}; the header has {shown}", self.header_row))
+        unfound = [
+            f"{choice} fits no column here; "
+            for choice in self.reader.all_for("column", self.role)
+            if choice.name in self.layout.candidates and choice.name not in self.layout.chosen
+            if choice not in self.reader.used
+        ]
+        headers = [header for header in self.layout.headers if header]
+        shown = f"the header has {some(headers, 20)}" if headers else "the file has no header"
+        raise FileError(FileFault(self.path, f"{''.join(unfound)}{description}; {shown}", self.layout.header_row))
 
-    def _index(self, column: str) -> int:
-        indices = [index for index, header in enumerate(self.headers) if _bare(header) == _bare(column)]
-        if len(indices) != 1:
-            self.refuse_header(f"more than one column is named {column}" if indices else f"no column is named {column}")
+    def _index(self, name: str) -> int:
+        indices = self.layout.candidates[name]
+        if name in self.layout.chosen and indices:
+            self.reader.used.setdefault(self.layout.chosen[name], self.role)
+        else:
+            indices = [index for index in indices if index not in self._indices.values()]
+        if not indices:
+            self._refuse_missing(name)
+        headers = self.layout.headers
+        rivals = indices
+        if name in RANKED:
+            rivals = [index for index in indices if rank(headers[index], name) == rank(headers[indices[0]], name)]
+        elif name not in self.layout.chosen:
+            rivals = [index for index in indices if bare(headers[index]) == bare(name)] or indices
+        if any(self._column(index) != self._column(rivals[0]) for index in rivals[1:]):
+            which = " or ".join(f"{index + 1} ({headers[index]})" for index in rivals)
+            self.refuse_header(
+                f"more than one column could be {name}: {which}; give --column {self._scoped(name)}=NUMBER"
+            )
+        return self._likeliest_id(indices) if name == "id" and indices[1:] else rivals[0]
+
+    def _refuse_missing(self, name: str) -> NoReturn:
+        advice = f"give --column {self._scoped(name)}=HEADER, or the column's number if there is no header"
+        self.refuse_header(f"no column is named {name}; {advice}")
+
+    def _scoped(self, name: str) -> str:
+        return f"{self.role}:{name}" if self.reader.cell_ids and self.role != "cells" else name
+
+    def _likeliest_id(self, indices: list[int]) -> int:
+        values = {index: set(self._column(index)) - {""} for index in indices}
+        if self.role != "cells":
+            return max(indices, key=lambda index: len(values[index].intersection(self.reader.cell_ids)))
+        # A few repeats are mistakes to report. So many show that the column numbers the sectors, or names the sites.
+        if 0 < len(values[indices[0]]) <= len(self._rows) / 2 and len(self._rows) > 2:
+            return next((index for index in indices if len(values[index]) > 0.9 * len(self._rows)), indices[0])
         return indices[0]
 
+    def _column(self, index: int) -> list[str]:
+        return [values[index] if index < len(values) else "" for _, values in self._rows]
 
-def read_table(path: Path, key: str, encoding: str | None = None) -> Table:
-    """Read a table whose header, the first row that is not empty, has the column `key`."""
-    records = list(read_records(path, encoding))
-    if not records:
-        raise FileError(FileFault(path, "the file is empty"))
-    table = Table(path, *records[0], rows=records[1:])
-    if not table.has(key):
-        for separator, name in _OTHER_SEPARATORS.items():
-            if separator in table.headers[0]:
-                table.refuse_header(f"the columns seem to be separated by {name}, and only commas are read")
-        table.refuse_header(f"the first row must name the columns, and none is named {key}")
-    return table
+    def _title(self, index: int) -> str:
+        return " ".join(self.layout.headers[index].split()) or column_letters(index)
 
+    def _announce(self) -> None:
+        layout, used = self.layout, set(self._indices.values())
+        if not layout.header_row and not layout.grid.is_geojson:
+            self.tell("there is no header, so the first row is data")
+        elif layout.header_row > layout.grid.head[0][0]:
+            self.tell(f"the header is row {layout.header_row}, and the rows above it are not read")
+        if any(self._title(index) != name for name, index in self._indices.items()):
+            pairs = (f"{name} = {self._title(index)}" for name, index in self._indices.items())
+            self.tell(f"columns used: {', '.join(pairs)}")
+        if unused := [self._title(at) for at, header in enumerate(layout.headers) if header and at not in used]:
+            self.tell(f"columns not used: {', '.join(unused)}")
+        if merged := used.intersection(layout.grid.merged_columns):
+            self.warn(
+                f"each row of a merged cell takes its whole value, in {', '.join(map(self._title, sorted(merged)))}"
+            )
 
-def _bare(name: str) -> str:
-    return re.sub(r"[\s_-]+", "", name.casefold())
+    def _faults(self, name: str, parse: Parser) -> Iterator[FileFault]:
+        for row, text in zip(self.rows, self._columns[name], strict=True):
+            try:
+                parse(text)
+            except ValueError as error:
+                yield FileFault(self.path, str(error), row, self.header(name))
 
+    def _misfits(self) -> Iterator[FileFault]:
+        """Rows whose values may have slipped into the wrong columns, and totals among the data."""
+        if self.layout.grid.is_geojson:
+            return
+        headers, short = self.layout.headers, []
+        named = max((at + 1 for at, header in enumerate(headers) if header), default=len(headers))
+        named = max(named, *(index + 1 for index in self._indices.values()))
+        for (row, values), name in zip(self._rows, self._columns[self._key], strict=True):
+            if name[-1:].isalpha() and is_total(name):
+                description = f"{name!r} looks like a row of totals; remove the row, or rename it if it is a cell"
+                yield FileFault(self.path, description, row, self.header(self._key))
+            elif len(values) == named or self.layout.grid.delimiter is None:
+                continue
+            elif len(values) <= max(self._needed):
+                yield FileFault(self.path, f"the header has {named} columns but this row has {len(values)}", row)
+            elif len(values) < named:
+                short.append(row)
+            elif any(values[len(headers) :]) or self._is_split(values, named):
+                advice = f"put quotes around each value that has a {self.layout.grid.delimiter!r} in it"
+                yield FileFault(
+                    self.path, f"the header has {named} columns but this row has {len(values)}; {advice}", row
+                )
+        if short:
+            self.warn(f"rows with fewer values than the header are read as if the last were empty: {some(short, 5)}")
 
-def _misfit(value_count: int, column_count: int) -> str:
-    """Describe a row whose values may have slipped into the wrong columns."""
-    advice = "; use decimal points, and put quotes around text with a comma" if value_count > column_count else ""
-    return f"the header names {column_count} columns but this row has {value_count}{advice}"
+    def _is_split(self, values: list[str], named: int) -> bool:
+        """Whether a long row's surplus may come from a number or list that was cut at a delimiter."""
+        if len(values) == len(self.layout.headers) and not any(values[named:]):
+            return False
+        cuttable = _LISTS + (_FRACTIONAL if self.layout.grid.delimiter == "," else ())
+        return any(
+            values[index].lstrip("+-").isdigit() and values[index + 1].isdigit()
+            for name, index in self._indices.items()
+            if name in cuttable and index + 1 not in self._indices.values()
+        )

@@ -1,13 +1,17 @@
-"""From the text in a table to values. Each function raises ValueError with a message for the user."""
+"""From the text in a table to ids and lists. Each function raises ValueError with a message for the user."""
 
 import re
+from collections.abc import Sequence
 
-# Stricter than float(), which also takes "1_000", "nan" and the digits of other scripts.
-_NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
-_INT32 = range(-(2**31), 2**31)
-_TOTAL = re.compile(r"(grand|sub)?[ -]?(totals?|sum):?", re.IGNORECASE)
-# A comma with no space after it may be a decimal comma, or mark thousands.
-_BETWEEN_CHANNELS = re.compile(r",\s|[;\s]")
+from cellplan.files.grid import UNCALCULATED, StoredDate
+
+_ERROR_VALUE = re.compile(r"#(N/A|NV|[A-Z/0_]+[!?]|#{2,})")
+_ROUNDED = re.compile(r"[0-9][.,][0-9]+E\+[0-9]{2}")
+_TEXT_FORMULA = re.compile(r'="([^"]*)"')
+_BETWEEN_CHANNELS = re.compile(r"[,;|\s]+")
+# Here a comma may be a decimal comma, or mark thousands.
+_ONE_NUMBER = re.compile(r"[0-9]+,0+|[0-9]{1,2},[0-9]{3}")
+_CHANNEL = re.compile(r"([+-]?[0-9]{1,9})(\.0*)?")
 _SHOWN_CHARACTERS = 40
 
 
@@ -15,39 +19,39 @@ def quoted(text: str) -> str:
     return repr(text if len(text) <= _SHOWN_CHARACTERS else text[:_SHOWN_CHARACTERS] + "...")
 
 
+def some(items: Sequence[str] | Sequence[int], most: int = 12) -> str:
+    shown = ", ".join(quoted(item) if isinstance(item, str) else str(item) for item in items[:most])
+    return shown + (f" and {len(items) - most:,} more" if len(items) > most else "")
+
+
+def optional_label(text: str) -> str:
+    if text[:1] not in "#=":
+        return text
+    if text == UNCALCULATED:
+        raise ValueError("the formula has no stored result; open the workbook in a spreadsheet and save it")
+    if _ERROR_VALUE.fullmatch(text):
+        raise ValueError(f"{text} is a spreadsheet's error value")
+    formula = _TEXT_FORMULA.fullmatch(text)  # how exports keep a spreadsheet from dropping zeros
+    return formula[1] if formula else text
+
+
 def label(text: str) -> str:
-    if not text:
+    if not (text := optional_label(text)):
         raise ValueError("the value is missing")
     return text
 
 
 def cell_id(text: str) -> str:
-    if _TOTAL.fullmatch(text):
-        raise ValueError(f"{text!r} looks like a row of totals; remove the row, or rename it if it is a cell")
+    if isinstance(text, StoredDate):
+        raise ValueError(f"the spreadsheet has made this id a date or time, {text}; format the column as text")
+    if "E+" in text and _ROUNDED.fullmatch(text):
+        raise ValueError(f"a spreadsheet has rounded this id to {text}; format the column as text")
     return label(text)
 
 
-def number(text: str) -> float:
-    if not _NUMBER.fullmatch(label(text)):
-        raise ValueError(f"{quoted(text)} is not a plain number such as 1234.5")
-    return float(text)
-
-
-def whole_number(text: str) -> int:
-    value = number(text)
-    if not value.is_integer():
-        raise ValueError(f"{quoted(text)} is not a whole number")
-    if int(value) not in _INT32:
-        raise ValueError(f"{quoted(text)} is too far from zero")
-    return int(value)
-
-
-def optional_whole_number(text: str) -> int | None:
-    return whole_number(text) if text else None
-
-
 def channel_list(text: str) -> list[int]:
-    try:
-        return [whole_number(part) for part in _BETWEEN_CHANNELS.split(text) if part]
-    except ValueError:
-        raise ValueError(f"{quoted(text)} is not a list of channel numbers such as 3 9 12") from None
+    inner = optional_label(text).removeprefix("[").removesuffix("]")
+    parts = [_CHANNEL.fullmatch(part) for part in _BETWEEN_CHANNELS.split(inner) if part]
+    if not all(parts) or _ONE_NUMBER.fullmatch(text):
+        raise ValueError(f"{quoted(text)} is not a list of channel numbers such as 3 9 12")
+    return [int(part[1]) for part in parts if part]

@@ -1,0 +1,127 @@
+"""Tables of traffic: one row for each cell, for each cell and period, or for each cell and hour."""
+
+from collections.abc import Iterator
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+from cellplan.errors import FileError, FileFault
+from cellplan.files.clock import Moment, dated_moment, moment
+from cellplan.files.counters import Count, Counters, Figure
+from cellplan.files.faults import refuse
+from cellplan.files.hours import Hours
+from cellplan.files.ids import restored
+from cellplan.files.layouts import Form
+from cellplan.files.opening import open_table
+from cellplan.files.origins import Origin
+from cellplan.files.reader import Reader
+from cellplan.files.table import Parser, Table
+from cellplan.files.traffic import blocking_parser, is_unmeasured, offered, traffic_parser
+from cellplan.files.values import cell_id, label, quoted, some
+
+_FORM = Form("demand", ("id", "erlangs", "period", "date", "hour", "blocking"), [("id",), ("erlangs",)])
+
+
+def read_figures(
+    path: Path, reader: Reader, *, hours: Hours | None, carried: bool, skip_unknown_cells: bool
+) -> tuple[list[Figure], Origin]:
+    table = open_table(path, _FORM, reader)
+    times = _time_parsers(table)
+    if hours and not times:
+        table.refuse_header("--hours needs a column of hours; give --column hour=HEADER")
+    table.select(["id", *times, "erlangs", *(["blocking"] if carried else [])])
+    table.require_rows("cells")
+    is_timed = bool(times.keys() - {"period"})
+    traffic = traffic_parser(table, "erlangs")
+    parsers = {"id": cell_id, **times, "erlangs": partial(_if_measured, traffic) if is_timed else traffic}
+    columns = table.read(parsers | ({"blocking": blocking_parser(table)} if carried else {}))
+    restored(table, columns["id"])
+    if carried:
+        columns["erlangs"] = offered(table, columns["erlangs"], columns.pop("blocking"))
+    elif table.has("blocking"):
+        table.tell(
+            f"the traffic is taken as offered; if it is carried, --carried converts it by {table.header('blocking')}"
+        )
+    columns["row"] = table.rows
+    if skip_unknown_cells:
+        columns = _of_known_cells(table, columns)
+
+    origin = table.origin({"id": "id", "erlangs": "erlangs", "period_erlangs": "erlangs"})
+    if is_timed or hours not in (None, Hours.KEEP):
+        return _from_counters(table, columns, hours), origin
+    periods = columns.get("period", [None] * len(columns["id"]))
+    return list(map(Figure, columns["id"], periods, columns["erlangs"], columns["row"])), origin
+
+
+def _time_parsers(table: Table) -> dict[str, Parser]:
+    """Beside a column of hours, one named period is the length of the measurement."""
+    dates: dict[str, Parser] = {"date": cache(dated_moment)} if table.has("date") else {}
+    if table.has("hour") and not table.was_chosen("period"):
+        return dates | {"hour": cache(moment)}
+    if table.has("period"):
+        return dates | {"period": cache(moment)} if dates and not table.was_chosen("period") else {"period": label}
+    return dates
+
+
+def _if_measured(parse: Parser, text: str) -> Any:
+    return None if is_unmeasured(text) else parse(text)
+
+
+def _of_known_cells(table: Table, columns: dict[str, list[Any]]) -> dict[str, list[Any]]:
+    known = set(table.reader.cell_ids)
+    kept = [index for index, name in enumerate(columns["id"]) if name in known]
+    strangers = [name for name in dict.fromkeys(columns["id"]) if name not in known]
+    if not kept:
+        raise FileError(FileFault(table.path, f"none of its cells is in the network; it has {some(strangers, 5)}"))
+    if strangers:
+        table.tell(f"left out cells that the network lacks: {some(strangers, 5)}")
+    return {name: [values[index] for index in kept] for name, values in columns.items()}
+
+
+def _from_counters(table: Table, columns: dict[str, list[Any]], hours: Hours | None) -> list[Figure]:
+    ids, rows = columns["id"], columns["row"]
+    labels = list(dict.fromkeys(columns["period"])) if "period" in columns and "date" not in columns else []
+    moments = _moments(columns, labels)
+    refuse(_repeats(table, ids, moments, rows))
+    counts = [
+        Count(name, at.day, at.hour or 0, load, row)
+        for name, at, load, row in zip(ids, moments, columns["erlangs"], rows, strict=True)
+        if load is not None
+    ]
+    measured = {count.cell_id for count in counts}
+    refuse(
+        FileFault(table.path, f"cell {quoted(name)} has no traffic figure in any row", row, table.header("erlangs"))
+        for name, row in dict(zip(ids, rows, strict=True)).items()
+        if name not in measured
+    )
+    if hours is None and len(measured) == len(ids):  # the time only says when each cell's one figure was taken
+        return [Figure(count.cell_id, None, count.erlangs, count.row) for count in counts]
+    if all(at.hour is None for at in moments) and len({at.day for at in moments}) > 1:
+        table.warn("the rows have dates and no hours, so each is taken as its day's busy hour")
+
+    counters = Counters(counts, labels.__getitem__ if labels else "{:02}:00".format)
+    if gaps := counters.gaps():
+        table.warn(f"{gaps}; the cell's other days and hours stand in for them")
+    figures, description = counters.figures(hours or Hours.BUSY)
+    table.tell(f"the traffic is that of {description}" + ("" if hours else "; --hours has other ways"))
+    return figures
+
+
+def _moments(columns: dict[str, list[Any]], labels: list[str]) -> list[Moment]:
+    if labels:
+        by_label = {name: Moment("", place, "") for place, name in enumerate(labels)}
+        return [by_label[name] for name in columns["period"]]
+    times: list[Moment] = columns.get("hour") or columns.get("period") or columns["date"]
+    if "date" not in columns:
+        return times
+    return [Moment(date.day, time.hour, time.within) for date, time in zip(columns["date"], times, strict=True)]
+
+
+def _repeats(table: Table, ids: list[str], moments: list[Moment], rows: list[int]) -> Iterator[FileFault]:
+    first_rows: dict[tuple[str, Moment], int] = {}
+    for name, at, row in zip(ids, moments, rows, strict=True):
+        if (first := first_rows.setdefault((name, at), row)) != row:
+            lacking = "hour" if at.hour is None else "" if at.day else "date"
+            advice = f"; if a column has the {lacking}, give --column {lacking}=HEADER" if lacking else ""
+            description = f"cell {quoted(name)} at this time is already in row {first}{advice}"
+            yield FileFault(table.path, description, row, table.header("id"))
