@@ -72,7 +72,7 @@ def _point(geometry: object) -> list[str]:
 
 def _text(value: object) -> str:
     if isinstance(value, str):
-        return value
+        return value if value.isascii() else value.encode(errors="backslashreplace").decode()  # half a surrogate pair
     if isinstance(value, list) and all(isinstance(item, str) for item in value):
         return " ".join(value)
     return "" if value is None else json.dumps(value)

@@ -37,7 +37,7 @@ def read_markup(content: bytes, sheet_name: str) -> Markup | None:
             patterns = _patterns_by_style(archive)
     except (BadZipFile, KeyError, ElementTree.ParseError, zlib.error):
         return None
-    errors = _uncalculated(sheet, workbook) if re.search(r"[<:]f[ >/]", sheet) else {}
+    errors = _uncalculated(sheet, workbook) if "f>" in sheet else {}
     if 't="e"' in sheet:
         errors |= {_place(cell): cell["value"] or "#VALUE!" for cell in _ERROR_CELL.finditer(sheet)}
     styled = re.finditer(rf'{_CELL}[^>]*\ss="(?P<style>{"|".join(patterns)})"', sheet) if patterns else ()
