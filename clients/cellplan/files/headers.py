@@ -19,7 +19,7 @@ def _ends_of_pair(letter: str, digit: str, words: str) -> list[str]:
 
 _SITES = [
     *_joined("site station bts basestation enodeb enb mast tower", "id code number no"),
-    *_joined("id nr", "site stacji station"),
+    *_joined("id nr", "site station"),
     *_joined("site station bts basestation enodeb enb standort", "- name"),
 ]
 _GEOGRAPHIC = "- site cell station gps wgs84"
@@ -39,12 +39,10 @@ _SPELLINGS = {
     "lat": [
         *_joined(_GEOGRAPHIC, "lat latitude"),
         *_joined("latitud latitudine breite breitengrad"),
-        *_joined("szer szerokosc", "geogr geograficzna", "- stacji"),
     ],
     "lon": [
         *_joined(_GEOGRAPHIC, "lon lng long longitude"),
         *_joined("longitud longitudine langengrad"),
-        *_joined("dl dlugosc", "geogr geograficzna", "- stacji"),
     ],
     "erlangs": [
         *_joined("- offered carried", "- bh busyhour peak", "- tch voice", "erlangs erlang erl traffic", "- bh"),
