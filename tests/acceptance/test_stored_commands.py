@@ -180,3 +180,13 @@ def test_replan_follows_its_run_across_a_restart_of_the_server(start_server, tmp
             client.cancel_run(run_id)
         printed, said = process.communicate(timeout=PATIENCE)
     assert json.loads(printed)["state"] == "RUN_STATE_CANCELLED", said
+
+
+def test_replan_restores_the_ids_that_a_spreadsheet_altered(cellplan, write):
+    name, cells = uuid.uuid4().hex, write("id,x,y,erlangs\n007,0,0,1\n008,1,0,1\n")
+    cellplan("network", "create", name, cells, "--channels", 4, "--reuse-distance", 10)
+
+    cellplan("replan", name, "--current", write("id,channels\n7,4\n8,1 2 3\n"), "--max-changed-cells", 0, "--activate")
+
+    plan = cellplan.json("plan", "get", name)
+    assert {cell["id"]: cell["channels"] for cell in plan["cells"]} == {"007": [4], "008": [1, 2, 3]}

@@ -43,6 +43,8 @@ def replan(
         raise typer.BadParameter(f"--detach leaves no plan for {option}; give that to `cellplan run watch`")
     with store.connect() as client:
         with reading.reader() as reader:
+            if start.current:
+                reader.cell_ids = [cell.id for cell in client.get_network(name).network.cells]
             keywords, origins = start.read(reader)
         check_outputs(client, outputs, name)
         with reported_failures(origins):
