@@ -1,11 +1,14 @@
 """What the manual tells a reader to run, run."""
 
+import os
 import re
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+
+import cellplan
 
 ROOT = Path(__file__).parents[2]
 PAGES = sorted([ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("examples/*/README.md")])
@@ -34,6 +37,27 @@ def test_the_python_examples_print_a_plan(server, page):
         done = subprocess.run([sys.executable, "-c", program], cwd=ROOT, capture_output=True, text=True)
         assert done.returncode == 0, done.stderr
         assert re.search(r"^Blocking \d+\.\d+%", done.stdout, re.MULTILINE)
+
+
+def test_the_tutorial_ends_with_a_schedule_and_the_festivals_plan_on_air(server, tmp_path):
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    (tmp_path / ".venv/bin").mkdir(parents=True)
+    (tmp_path / ".venv/bin/activate").write_text(f'PATH="{Path(sys.executable).parent}:$PATH"')
+    script = ["bash", "-euo", "pipefail", "-c", "\n".join(blocks("docs/tutorial.md", "sh"))]
+    environment, folder = os.environ | {"CELLPLAN_SERVER": server.address}, tmp_path / "build/tutorial"
+
+    done = subprocess.run(script, cwd=tmp_path, env=environment, capture_output=True, text=True)
+
+    assert done.returncode == 0, done.stderr
+    with cellplan.Client(server.address) as client:
+        stored, (festival, adopted) = client.get_network("neuental"), client.list_plans("neuental")
+        retuning = client.compare_plans("neuental", from_plan_id=adopted.id, to_plan_id=festival.id)
+        client.delete_network("neuental")
+    assert (stored.schedule.cron, stored.active_plan_id, stored.cell_count) == ("30 2 * * *", festival.id, 60)
+    assert 1 <= retuning.changed_cells <= 6
+    before, after = (cellplan.read_plan(folder / name).cells for name in ("plan.csv", "on-air.csv"))
+    assert {new.id for old, new in zip(before, after, strict=True) if old != new} == {c.id for c in retuning.changes}
+    assert {path.name for path in folder.glob("*.html")} == {"plan.html", "festival.html", "on-air.html"}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
