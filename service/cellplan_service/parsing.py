@@ -1,5 +1,8 @@
 """From bytes to a request. Left to gRPC, a malformed one would be UNKNOWN and go uncounted."""
 
+from typing import Any
+
+from google.protobuf.descriptor import FieldDescriptor
 from google.protobuf.message import DecodeError, Message
 
 from cellplan_service.counting import check_counts
@@ -28,7 +31,7 @@ def _parse_long(poll: Poll, message_type: type[Message], data: bytes, limits: Li
     check_counts(message_type, data, limits, poll)
     request, merger = message_type(), _Merger(poll)
     merger.merge(memoryview(data), request)
-    if merger.ignored_bytes:
+    if merger.may_hold_unknown_fields:
         request.DiscardUnknownFields()
     return request
 
@@ -38,14 +41,16 @@ class _Merger:
 
     def __init__(self, poll: Poll) -> None:
         self._poll = poll
-        self.ignored_bytes = 0
+        self._ignored_bytes = 0
+        self.may_hold_unknown_fields = False
 
     def merge(self, data: memoryview, target: Message) -> None:
+        fields: Any = target.DESCRIPTOR.fields_by_number
         for part in split(data):
             self._poll()
             if not isinstance(part, LongRecord):
                 self._merge_piece(part.data, target)
-            elif (field := target.DESCRIPTOR.fields_by_number.get(part.field_number)) is None:
+            elif (field := fields.get(part.field_number)) is None or not _can_be_long(field):
                 self._ignore(len(part.data))
             elif field.message_type is None:
                 target.MergeFromString(bytes(part.data))
@@ -57,11 +62,18 @@ class _Merger:
     def _merge_piece(self, data: bytes, target: Message) -> None:
         alone = type(target).FromString(data)
         alone.DiscardUnknownFields()
-        self._ignore(max(0, len(data) - alone.ByteSize()))
+        known = alone.SerializeToString()
+        self.may_hold_unknown_fields |= known != data  # not by length: a negative number can grow when written again
+        self._ignore(max(0, len(data) - len(known)))
         target.MergeFromString(data)
 
     def _ignore(self, size: int) -> None:
-        self.ignored_bytes += size
-        if self.ignored_bytes > MAX_IGNORED_BYTES:
+        self._ignored_bytes += size
+        if self._ignored_bytes > MAX_IGNORED_BYTES:
             description = f"more than {MAX_IGNORED_BYTES:,} bytes are unknown fields, or values that others overwrite"
             raise InputError([Fault("request", description)])
+
+
+def _can_be_long(field: FieldDescriptor) -> bool:
+    """Under the number of any other field, protobuf takes a long record for an unknown field."""
+    return field.is_repeated or field.type in (field.TYPE_MESSAGE, field.TYPE_STRING, field.TYPE_BYTES)

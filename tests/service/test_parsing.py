@@ -126,6 +126,19 @@ def test_the_unknown_fields_of_a_short_request_are_dropped():
     assert request.options.SerializeToString() == b""
 
 
+@pytest.mark.usefixtures("small_pieces")
+@pytest.mark.parametrize(
+    ("data", "expected"),
+    [
+        (at(Network, "cluster_size", bytes(100)), Network()),
+        (at(Network, "channels", varint(2**32 - 1)) + UNKNOWN_FIELD, Network(channels=[-1])),
+    ],
+    ids=["a long record in a number's place", "beside a number that grows"],
+)
+def test_no_unknown_field_of_a_long_request_is_kept(data, expected):
+    assert parse(Network, data).SerializeToString() == expected.SerializeToString()
+
+
 def test_the_event_loop_turns_during_a_long_parse():
     data = Network(cells=[Cell(id="a" * 100)] * 5000).SerializeToString()
 
