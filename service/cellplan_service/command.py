@@ -66,6 +66,7 @@ def serve(
     max_erlang_steps: Annotated[int | None, _limit("Cells times periods times all timeslots.", "5000000000")] = None,
     max_solve_seconds: Annotated[float | None, _limit("The length of a solve.", "86400")] = None,
     max_message_bytes: Annotated[int | None, _limit("The size of a request.", "134217728")] = None,
+    max_bytes_in_flight: Annotated[int | None, _limit("The sizes of all long requests under way.", "201326592")] = None,
 ) -> None:
     """Run the gRPC service.
 

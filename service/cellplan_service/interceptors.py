@@ -13,12 +13,13 @@ from grpc_health.v1 import health
 from cellplan_service.access.gate import Gate
 from cellplan_service.access.identity import ANONYMOUS, caller, certificate_name
 from cellplan_service.errors import AccessError, DatabaseUnavailableError
+from cellplan_service.intake import Intake
 from cellplan_service.logs.calls import conceal_token, fields_of, new_request_id
 from cellplan_service.logs.context import note
 from cellplan_service.metrics import Metrics
 from cellplan_service.parsing import parse_request
+from cellplan_service.settings import Settings
 from cellplan_service.status import status_of
-from cellplan_solver.limits import Limits
 
 Context = grpc.aio.ServicerContext[Any, Any]
 Behaviour = Callable[[Any, Context], Awaitable[Any]]
@@ -35,10 +36,11 @@ class OutcomeInterceptor(grpc.aio.ServerInterceptor):
     run its clean-up until it was collected.
     """
 
-    def __init__(self, service: ServiceDescriptor, metrics: Metrics, gate: Gate, limits: Limits) -> None:
+    def __init__(self, service: ServiceDescriptor, metrics: Metrics, gate: Gate, settings: Settings) -> None:
         self._metrics = metrics
         self._gate = gate
-        self._limits = limits
+        self._limits = settings.limits
+        self._intake = Intake(settings.max_bytes_in_flight)
         self._requests = {
             f"/{service.full_name}/{method.name}": GetMessageClass(method.input_type) for method in service.methods
         }
@@ -66,9 +68,10 @@ class OutcomeInterceptor(grpc.aio.ServerInterceptor):
         async def admitted(data: bytes, context: Context) -> Any:
             caller.set(name or certificate_name(context) or ANONYMOUS)
             note(caller=caller.get())
-            request = await parse_request(request_type, data, self._limits)
-            note(**fields_of(request))
-            return await getattr(handler, shape)(request, context)
+            with self._intake.holding(len(data)):
+                request = await parse_request(request_type, data, self._limits)
+                note(**fields_of(request))
+                return await getattr(handler, shape)(request, context)
 
         return handler._replace(request_deserializer=None, **{shape: self._observed(rpc, admitted)})
 

@@ -52,7 +52,7 @@ async def running(
     gate = Gate() if socket_path else Gate.of(settings)  # only its owner can reach the socket
     metrics = Metrics()
     pool = SolverPool(settings.solver_slots, launch, metrics)
-    interceptor = OutcomeInterceptor(SERVICE, metrics, gate, settings.limits)
+    interceptor = OutcomeInterceptor(SERVICE, metrics, gate, settings)
     server = grpc.aio.server(interceptors=[interceptor], options=transport_options(settings))
     checks = Health(SERVICE.full_name)
     health_pb2_grpc.add_HealthServicer_to_server(checks.servicer, server)

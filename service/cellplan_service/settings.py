@@ -53,6 +53,7 @@ class Settings(BaseSettings):
     max_erlang_steps: PositiveInt = Limits.max_erlang_steps
     max_solve_seconds: Annotated[float, Field(gt=0)] = Limits.max_solve_seconds
     max_message_bytes: Annotated[int, Field(gt=0, lt=2**31)] = 128 * 2**20
+    max_bytes_in_flight: PositiveInt = 192 * 2**20
 
     @field_validator("listen")
     @classmethod

@@ -16,7 +16,7 @@ from cellplan_service.storage.tables import runs
 from tests import oversized
 from tests.oversized import ALL_INTERFERING, FLOODS, JUST_PAST, NETWORKS, STORED, Carrier, Excess
 from tests.servers import Server, running_server
-from tests.service.calls import connect, plan_of, request
+from tests.service.calls import connect, endless, failure_of, plan_of, request, solving
 from tests.service.running import lasting, once, start, transaction, uneven
 from tests.service.stored import Api, Refusal, api_of, refused
 
@@ -89,6 +89,20 @@ def test_a_message_past_the_limit_is_told_its_size(channel):
 
     assert error.code() == StatusCode.RESOURCE_EXHAUSTED
     assert "134217728" in error.details()
+
+
+def test_long_requests_are_refused_while_others_hold_the_bytes_in_flight(start_server):
+    server = start_server("--solver-slots=1", "--max-bytes-in-flight=500000")
+    padding = oversized.varint(999 << 3 | 2) + oversized.varint(300_000) + bytes(300_000)
+    with solving(server.address, endless().SerializeToString() + padding) as first, api_of(server) as api:
+        next(first)
+
+        with solving(server.address, request().SerializeToString() + padding) as second:
+            refusal = failure_of(second)
+
+        assert not api.ListNetworks().stored_networks
+    assert refusal[:3] == (StatusCode.RESOURCE_EXHAUSTED, "LIMIT_EXCEEDED", ["request"])
+    assert "max_bytes_in_flight of 500,000" in refusal.message
 
 
 def test_as_many_empty_separations_as_the_limit_allows_are_refused_unparsed(channel):
