@@ -16,6 +16,7 @@ from cellplan_solver.naming import quoted
 
 LONGEST_CRON = 500
 RANDOM_FIELD = re.compile(r"(?<![a-z])[rh](?![a-z])", re.IGNORECASE)  # each replica would draw its own time
+SAME_ENDS = re.compile(r"\b0*(\w+)-0*\1\b", re.IGNORECASE)  # croniter reads 2-2 as *
 ANY_TIME = datetime(2000, 1, 1, tzinfo=UTC)
 
 
@@ -70,6 +71,8 @@ def _cron_problem(cron: str) -> str | None:
         return "must have five fields: minute, hour, day of the month, month, day of the week"
     if not (cron.isascii() and cron.isprintable()) or RANDOM_FIELD.search(cron):
         return "is not a cron expression"
+    if same := SAME_ENDS.search(cron):
+        return f"has the range {same[0]}, whose ends are the same; write {same[1]}"
     try:
         croniter(cron, ANY_TIME).get_next(datetime)
     except CroniterBadDateError:

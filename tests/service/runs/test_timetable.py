@@ -76,3 +76,13 @@ def test_a_bad_schedule_is_refused(fields: dict[str, Any], field: str) -> None:
         check_schedule(Schedule(**{"cron": "0 3 * mar thu,fri"} | fields), "schedule")
 
     assert [fault.field for fault in caught.value.faults] == [f"schedule.{field}"]
+
+
+@pytest.mark.parametrize(("cron", "value"), [("0 2-2 * * *", "2"), ("0,05-5 2 * * *", "5"), ("0 2 * * mon-MON", "mon")])
+def test_a_range_of_one_value_is_refused_since_it_would_fire_at_every_value(cron: str, value: str) -> None:
+    with pytest.raises(InputError, match=f"ends are the same; write {value}$"):
+        check_schedule(Schedule(cron=cron))
+
+
+def test_ranges_whose_ends_only_look_alike_are_accepted() -> None:
+    check_schedule(Schedule(cron="0-10 2-22 1-11,12-2 1-10 0-6"))
