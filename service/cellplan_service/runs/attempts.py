@@ -72,13 +72,13 @@ class Attempt:
             self._spent_before = task.spent
             result = None if self._cancelled else await self._supervise(task)
         except InputError as error:  # the network or the limits have changed since the options were checked
-            await self._finish(Ending(progress=self._progress, failure=str(error)))
+            await self._patiently(place.ledger.finish, self._run, Ending(progress=self._progress, failure=str(error)))
             return
         except ShuttingDownError:
             await self._hand_back(None)
             return
         if self._cancelled or (result is not None and result.stop_reason is not StopReason.CANCELLED):
-            await self._finish(await self._patiently(self._ending, task, result))
+            await self._patiently(self._finish, task, result)
         else:
             await self._hand_back(result)
 
@@ -160,8 +160,9 @@ class Attempt:
         decision = PROPOSED if self._cancelled else decide(place.database, self._run, encoded.plan, task.limits)
         return Ending(progress=encode_progress(_last_progress(result)), plan=encoded.plan, decision=decision)
 
-    async def _finish(self, ending: Ending) -> None:
-        await self._patiently(self._place.ledger.finish, self._run, ending)
+    def _finish(self, task: Task, result: Plan | NoPlan | None) -> None:
+        """Each try decides afresh. A stale verdict is judged again under the lock, which can outlast a transaction."""
+        self._place.ledger.finish(self._run, self._ending(task, result))
 
     async def _patiently(self, work: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
         """Outlast a failure of the database, so that no search is wasted."""

@@ -1,8 +1,10 @@
 """The races that real processes meet only by chance, played out in order."""
 
+import asyncio
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -11,10 +13,12 @@ from sqlalchemy import func, select
 
 from cellplan.v1.progress_pb2 import Progress
 from cellplan.v1.run_pb2 import RUN_STATE_CANCELLED, Run, StartRunRequest
+from cellplan_service.errors import DatabaseUnavailableError
 from cellplan_service.metrics import Metrics
+from cellplan_service.runs import attempts
 from cellplan_service.runs.ledger import Ending, FencedError, Ledger, NotOursError, Report
 from cellplan_service.runs.policy import decide
-from cellplan_service.runs.rows import find_run
+from cellplan_service.runs.rows import RunRow, find_run
 from cellplan_service.runs.starting import start_run
 from cellplan_service.settings import Settings
 from cellplan_service.storage.database import Database
@@ -22,6 +26,7 @@ from cellplan_service.storage.networks import change_network, lock_network
 from cellplan_service.storage.opening import open_database
 from cellplan_service.storage.revisions import Layout, Traffic, store_layout, store_revision
 from cellplan_service.storage.tables import networks, plans, runs
+from cellplan_solver.results import StopReason
 from tests.service.stored import plan_with, row_of_three
 
 PLAN = plan_with({"a": [1, 2], "b": [3, 4], "c": [1, 2]})
@@ -142,3 +147,28 @@ def test_a_change_during_the_run_keeps_its_plan_off_air(
     assert run.plan_id
     assert not run.activated
     assert note in run.note
+
+
+def test_a_finish_that_the_database_cut_off_is_decided_again(bench: Bench, monkeypatch: pytest.MonkeyPatch) -> None:
+    run, judged_revisions = bench.begin(), []
+
+    def finish(attempt: Run, ending: Ending) -> None:
+        judged_revisions.append(ending.decision.verdict.revision)
+        if len(judged_revisions) == 1:
+            bench.change_channels(1, 2, 3, 4, 5)
+            raise DatabaseUnavailableError
+        bench.ledger.finish(attempt, ending)
+
+    class Solved(attempts.Attempt):
+        async def _supervise(self, *_: object) -> Any:
+            return SimpleNamespace(stop_reason=StopReason.TIME_LIMIT)
+
+        def _ending(self, *_: object) -> Ending:
+            return bench.ending(run)
+
+    monkeypatch.setattr(attempts, "RETRY_INTERVAL", 0)
+    place: Any = SimpleNamespace(**vars(bench), ledger=SimpleNamespace(finish=finish))
+
+    asyncio.run(Solved(place, RunRow(run=run, network_id="id", started_by="")).make())
+
+    assert (judged_revisions, bench.count(plans)) == ([1, 2], 1)
