@@ -3,20 +3,19 @@
 `--help` loads every command's module, so those import gRPC, protobuf and Rich only inside functions.
 """
 
-import io
 import signal
 import sys
 
 from cellplan.cli.exit_codes import ExitCode
+from cellplan.cli.standard_output import guarded_output
 
 
 def main() -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # An id may hold letters that the terminal lacks.
     try:
         from cellplan.cli.app import build_app  # Inside the block, so that an early Ctrl-C is quiet too.
 
-        build_app()(prog_name="cellplan")
+        with guarded_output():
+            build_app()(prog_name="cellplan")
     except KeyboardInterrupt:
         sys.exit(ExitCode.INTERRUPTED)
     finally:
