@@ -271,3 +271,9 @@ def test_the_light_package_asks_for_a_server(solve, monkeypatch):
     result = solve(server=None)
     assert result.exit_code == 2
     assert "--server ADDRESS" in result.stderr
+
+
+def test_a_replan_is_called_optimal_only_within_its_cap(solve, scripted):
+    plan = Plan(outcome=Outcome.OUTCOME_OPTIMAL, cells=PLAN.cells, retuning={"valid_before": True})
+    scripted.responses = [SolveResponse(plan=plan)]
+    assert "(this plan is optimal, within any cap on changes)" in solve().stdout

@@ -28,6 +28,8 @@ def summarise(plan: Plan) -> str:
 
 def _headline(plan: Plan) -> Iterator[str]:
     verdict = "this plan is optimal" if plan.outcome == Outcome.OUTCOME_OPTIMAL else f"a gap of {plan.gap:.2%}"
+    if plan.HasField("retuning"):
+        verdict += ", within any cap on changes"
     method = next((name for name, number in METHODS.items() if number == plan.method), "unknown")
     effort = plan.effort
     seconds = effort.elapsed.ToTimedelta().total_seconds()

@@ -74,11 +74,12 @@ def _rules(evaluation: Evaluation) -> Figure:
 
 def _bound(plan: Plan, *, proved: bool) -> Iterator[Figure]:
     stated = "As the plan states"
-    yield Figure("Lower bound", _percent(plan.lower_bound), "No plan can block less" if proved else stated)
+    capped = ", within any cap on changes" if plan.HasField("retuning") else ""
+    yield Figure("Lower bound", _percent(plan.lower_bound), f"No plan can block less{capped}" if proved else stated)
     if not proved:
         yield Figure("Gap", f"{plan.gap:.2%}", stated)
     elif plan.outcome == Outcome.OUTCOME_OPTIMAL:
-        yield Figure("Gap", "0%", "This plan is optimal", "good")
+        yield Figure("Gap", "0%", f"This plan is optimal{capped}", "good")
     else:
         yield Figure("Gap", f"{plan.gap:.2%}", "Share above the bound")
 
