@@ -112,3 +112,36 @@ def test_carried_traffic_may_be_in_the_table_of_cells(table):
 def test_doubtful_counters_are_refused_with_the_cause(traffic, content, options, cause):
     with pytest.raises(FileError, match=cause):
         traffic(content, **options)
+
+
+@pytest.mark.parametrize("headers", ["08:00;09:00", "H08 (Erl);H09 (Erl)", "Hour 8;Hour 9", "08:00-09:00;09:00-10:00"])
+@pytest.mark.parametrize("hours", [None, "network-busy", "average-day", "keep"])
+def test_a_column_for_each_hour_reads_as_a_row_for_each_does(traffic, headers, hours):
+    rows = "2026-03-11;a;3;4;7\n2026-03-11;b;7;5;12\n2026-03-10;a;1,000;6,0;7\n2026-03-10;b;9;1;10\nTotal;;20;16;36\n"
+    assert traffic(f"Traffic\nDate;Cell;{headers};Sum\n{rows}", hours=hours) == traffic(TWO_DAYS, hours=hours)
+
+
+def test_plain_numbers_head_hours_only_if_they_fill_a_day(traffic):
+    day = ",".join(map(str, range(24)))
+    assert traffic(f"id,{day}\na,{day}\n") == {"a": 23}
+    with pytest.raises(FileError, match="no column is named erlangs"):
+        traffic("id,2024,2025\na,1,2\n")
+
+
+def test_a_column_for_each_hour_may_have_dates_and_gaps(traffic):
+    content = "id,2026-03-10,2026-03-10 01:00,2026-03-10 02:00\na,1,NIL,5\nb,2,3,4\n"
+    assert traffic(content, hours="keep") == {"a": [1, 3, 5], "b": [2, 3, 4]}
+
+
+@pytest.mark.parametrize(
+    ("rows", "options", "cause"),
+    [
+        ("a,1,x", {}, "row 2, column 09:00"),
+        ("a,1,2\na,3,4", {}, "already in row 2"),
+        ("a,1,2", {"carried": True}, "each hour's"),
+    ],
+)
+def test_faults_among_columns_of_hours_are_named_once(traffic, rows, options, cause):
+    with pytest.raises(FileError, match=cause) as raised:
+        traffic(f"id,08:00,09:00\n{rows}\n", **options)
+    assert len(raised.value.faults) == 1

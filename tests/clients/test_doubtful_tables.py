@@ -226,3 +226,27 @@ def test_a_reuse_distance_that_only_joins_sectors_is_pointed_out(cells, caplog, 
 )
 def test_geojson_that_is_not_points_on_the_globe_is_refused(refusal, document, cause):
     assert cause in refusal(json.dumps(document), erlangs=1)
+
+
+def test_every_missing_column_is_named_at_once(refusal, table):
+    lines = refusal("Ref,P,W\na,1,2\n", reuse_distance=5).splitlines()
+    assert [line.split(": ")[1][:14] for line in lines] == ["no column is n", "positions need", "traffic needs "]
+    lines = refusal("id\na\n", erlangs=1, separations=table("one,other,gap\na,b,1\n", "pairs.csv")).splitlines()
+    assert [line.split("named ")[1].partition(";")[0] for line in lines] == ["cell_a", "cell_b", "separation"]
+
+
+@pytest.mark.parametrize("unit", ["kHz", "km", "dB"])
+def test_a_separation_in_another_unit_than_channels_is_refused(refusal, table, unit):
+    pairs = table(f"cell_a,cell_b,Separation ({unit})\na,b,400\n", "pairs.csv")
+    assert f"is in {unit}, but separation must be in channel" in refusal("id\na\nb\n", erlangs=1, separations=pairs)
+
+
+@pytest.mark.parametrize("headers", ["N/S,lon,E/W", "LAT_DIRECTION,lon,LONG_DIRECTION", "Hemisphere,lon,Hemisphere"])
+def test_hemispheres_may_have_columns_of_their_own(cells, refusal, headers):
+    read = cells(f"id,lat,{headers}\na,0.5,S,0.1,W\nb,0.5,north,0.1,E\nc,-1,,-2,W\n", erlangs=1)
+    assert [(cell.geo.lat, cell.geo.lon) for cell in read] == [(-0.5, -0.1), (0.5, 0.1), (-1, -2)]
+    assert "'N' is not the hemisphere of lat -1" in refusal(f"id,lat,{headers}\na,-1,N,2,E\n", erlangs=1)
+
+
+def test_cells_with_a_placeholder_for_their_site_share_none(cells):
+    assert [cell.site for cell in cells("id,site\na,N/A\nb,N/A\nc,-\nd,Nan\n", erlangs=1)] == ["", "", "", "Nan"]

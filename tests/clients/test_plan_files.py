@@ -119,3 +119,50 @@ def test_replacing_a_plan_keeps_its_link_and_permissions(tmp_path):
     write_plan(PLAN, link)
     assert link.is_symlink()
     assert (len(rows_of(target)), target.stat().st_mode & 0o777) == (2, 0o600)
+
+
+@pytest.mark.parametrize(
+    ("content", "columns"),
+    [
+        ("Cell,BCCH,TCH1,TCH 2\na,1,5,9\nb,2,,\n", None),
+        ("Cell,ARFCN,ARFCN2,ARFCN3\na,1,5,9\nb,2,,\n", None),
+        ("Cell;BCCH;TCH list\na;1;5 9\nb;2;\n", None),
+        ("Cell,BCCH,ARFCNs\na,1,1 5 9\nb,2,2\n", None),
+        ("Cell,TRX,ARFCN\na,0,1\nb,0,2\na,1,5\na,2,9\n", None),
+        ("Cell,BCCH,Frequencies\na,1,5 9\nb,2,\n", {"channels": "BCCH+Frequencies"}),
+        ("Cell,First,All\na,1,1 5 9\nb,2,\n", {"channels": "B + C"}),
+    ],
+)
+def test_carriers_may_have_columns_or_rows_of_their_own(table, content, columns):
+    plan = read_plan(table(content), columns=columns)
+    assert [(cell.id, cell.channels) for cell in plan.cells] == [("a", [1, 5, 9]), ("b", [2])]
+
+
+def test_two_carriers_on_one_channel_are_left_for_the_audit_to_find(table):
+    assert read_plan(table("id,BCCH,TCH1\na,4,4\n")).cells[0].channels == [4, 4]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("Cell,BCCH,Frequencies\na,1,5 9\n", "--column 'channels=BCCH+Frequencies'"),
+        ("Cell,Channels,ARFCNs\na,2,5 9\n", "more than one column could be channels"),
+        ("Cell,Frequencies (MHz)\na,936\n", "is in MHz, but channels must be in channel numbers"),
+        ("Cell,BCCH,TCH1\na,1,x\n", "row 2, column TCH1"),
+    ],
+)
+def test_a_plan_is_never_read_in_part_or_from_the_wrong_column(table, content, cause):
+    with pytest.raises(FileError) as raised:
+        read_plan(table(content))
+    assert cause in str(raised.value)
+
+
+def test_our_own_columns_are_not_remarked_on(table, caplog):
+    caplog.set_level("INFO", "cellplan")
+    read_plan(table("id,channels,blocking,add,remove,owner\na,1,0.1,1,2,x\n"))
+    assert caplog.messages[0].endswith("columns not used: owner")
+
+
+def test_an_accent_matches_however_it_is_stored(table):
+    plan = read_plan(table("id,channels\nZu\u0308rich,1\n"), Network(cells=[{"id": "Zürich"}]))
+    assert plan.cells[0].id == "Zürich"

@@ -10,11 +10,20 @@ from cellplan.files.layouts import Form
 from cellplan.files.numbers import MarkFinder, whole_number
 from cellplan.files.opening import open_table
 from cellplan.files.origins import Origin
-from cellplan.files.positions import AXES, check_globe, check_plane, position_kind, position_parsers
+from cellplan.files.positions import (
+    AXES,
+    check_globe,
+    check_plane,
+    hemisphere_columns,
+    in_hemispheres,
+    lacking_positions,
+    position_kind,
+    position_parsers,
+)
 from cellplan.files.reader import Reader
 from cellplan.files.table import Parser, Table
 from cellplan.files.traffic import blocking_parser, offered, traffic_parser
-from cellplan.files.values import cell_id, channel_list, optional_label
+from cellplan.files.values import cell_id, channel_list, optional_label, some
 from cellplan.v1 import Cell
 
 # The optional columns, each with the field that it fills. An empty value sets no rule.
@@ -26,6 +35,7 @@ _RULES = {
     "locked": "locked_channels",
 }
 _TRAFFIC = ("erlangs", "calls_per_hour")
+_NO_SITE = {"-", "--", "?", "n/a", "null", "none", "unknown", "tbd"}
 _ALL_AXES = tuple(axis for axes in AXES.values() for axis in axes)
 
 
@@ -43,11 +53,15 @@ class CellNeeds(NamedTuple):
 def read_cells(path: Path, reader: Reader, needs: CellNeeds) -> tuple[list[Cell], Origin]:
     """Read the cells as they are written. Whether they make a valid network is for the server to judge."""
     table = open_table(path, _form(needs), reader)
+    traffic = _traffic_column(table, needs)
+    table.require(
+        ["id"], None if needs.hexagonal is None else lacking_positions(table), _lacking_traffic(table, traffic)
+    )
     kind = position_kind(table, hexagonal=needs.hexagonal)
     axes = AXES[kind] if kind else ()
-    traffic = _traffic_column(table, needs)
+    hemispheres = hemisphere_columns(table) if kind == "geo" else {}
     measures = [traffic, *(["blocking"] if needs.carried else [])] if traffic else []
-    table.select(["id", *axes, *measures], list(_RULES))
+    table.select(["id", *axes, *measures], [*hemispheres.values(), *_RULES])
     table.require_rows("cells")
 
     parsers = {"id": cell_id} | (position_parsers(table, kind) if kind else {})
@@ -60,6 +74,10 @@ def read_cells(path: Path, reader: Reader, needs: CellNeeds) -> tuple[list[Cell]
         columns["id"] = numbered_apart(table, columns["id"])
     if traffic and needs.carried:
         columns[traffic] = offered(table, columns[traffic], columns["blocking"])
+    if table.uses("site"):
+        columns["site"] = _without_placeholders(table, columns["site"])
+    for axis, name in hemispheres.items():
+        columns[axis] = in_hemispheres(table, axis, columns[axis], name)
     if kind == "planar":
         check_plane(table, columns["x"], columns["y"], needs.reuse_distance)
     if kind == "geo":
@@ -84,17 +102,28 @@ def _form(needs: CellNeeds) -> Form:
 
 def _traffic_column(table: Table, needs: CellNeeds) -> str | None:
     if needs.holding_time is not None:
-        if not table.has("calls_per_hour"):
-            table.refuse_header("a holding time was given, but no column is named calls_per_hour")
         return "calls_per_hour"
     if needs.traffic is False or not (needs.traffic or needs.carried or any(map(table.has, _TRAFFIC))):
         return None
-    if not table.has("erlangs"):
-        table.refuse_header(
-            "traffic needs the column erlangs, or --column erlangs=HEADER, or calls_per_hour and "
-            "--holding-time SECONDS, or --demand FILE, or --erlangs N"
-        )
     return "erlangs"
+
+
+def _lacking_traffic(table: Table, name: str | None) -> str | None:
+    if name is None or table.has(name):
+        return None
+    if name == "calls_per_hour":
+        return "a holding time was given, but no column is named calls_per_hour"
+    return (
+        "traffic needs the column erlangs, or --column erlangs=HEADER, or calls_per_hour and "
+        "--holding-time SECONDS, or --demand FILE, or --erlangs N"
+    )
+
+
+def _without_placeholders(table: Table, sites: list[str]) -> list[str]:
+    """Cells whose site is N/A do not stand on one mast."""
+    if placeholders := {site for site in sites if site.lower() in _NO_SITE}:
+        table.tell(f"in {table.header('site')}, these are read as no site: {some(sorted(placeholders))}")
+    return ["" if site in placeholders else site for site in sites]
 
 
 def _rule_parsers(table: Table) -> dict[str, Parser]:

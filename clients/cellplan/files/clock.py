@@ -1,6 +1,8 @@
 """The dates and times of counter exports."""
 
 import re
+from collections.abc import Sequence
+from contextlib import suppress
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
@@ -20,6 +22,9 @@ _MOMENT = re.compile(rf"(?:(?P<day>{_DAY})(?:,? |t|_|(?<=[0-9]{{8}})|$))?(?:{_TI
 # How a spreadsheet shows a time that has lost its format: days since the end of 1899.
 _SERIAL = re.compile(r"[3-6][0-9]{4}([.,][0-9]+)?")
 _SERIAL_ZERO = datetime(1899, 12, 30)
+_HOUR_WORD = re.compile(r"^(?:hour|hr|h)[ _]?(?=[0-9])", re.IGNORECASE)
+_IN_ERLANGS = re.compile(r" ?[(\[]erl(angs?)?[)\]]$", re.IGNORECASE)
+_PLAIN_NUMBER = re.compile(r"[0-9.,]+")
 
 
 class Moment(NamedTuple):
@@ -42,6 +47,21 @@ def moment(text: str) -> Moment:
     if match["half"]:
         hour = hour % 12 + (12 if match["half"].lower() == "p" else 0)
     return Moment(match["day"] or "", hour, (match["minute"] or "00") + (match["zone"] or ""))
+
+
+def hours_in_headers(headers: Sequence[str]) -> dict[int, Moment]:
+    """The hour of each column that is headed by one. Plain numbers may be months or years, so they must fill a day."""
+    found = {}
+    for index, header in enumerate(headers):
+        with suppress(ValueError):
+            if (at := moment(_HOUR_WORD.sub("h", _IN_ERLANGS.sub("", header)))).hour is not None:
+                found[index] = at
+    marked = {index: at for index, at in found.items() if not _PLAIN_NUMBER.fullmatch(headers[index])}
+    if len(marked) > 1:
+        # A workbook's midnight is a date with no time.
+        days = {index: moment(header) for index, header in enumerate(headers) if re.fullmatch(_DAY, header)}
+        return dict(sorted((marked | days).items()))
+    return found if sorted(at.hour or 0 for at in found.values()) in (list(range(24)), list(range(1, 25))) else {}
 
 
 def dated_moment(text: str) -> Moment:

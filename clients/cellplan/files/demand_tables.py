@@ -1,4 +1,7 @@
-"""Tables of traffic: one row for each cell, for each cell and period, or for each cell and hour."""
+"""Tables of traffic: one row for each cell, for each cell and period, or for each cell and hour.
+
+The hours may also be columns.
+"""
 
 from collections.abc import Iterator
 from functools import cache, partial
@@ -6,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from cellplan.errors import FileError, FileFault
-from cellplan.files.clock import Moment, dated_moment, moment
+from cellplan.files.clock import Moment, dated_moment, hours_in_headers, moment
 from cellplan.files.counters import Count, Counters, Figure
 from cellplan.files.faults import refuse
 from cellplan.files.hours import Hours
@@ -27,22 +30,17 @@ def read_figures(
 ) -> tuple[list[Figure], Origin]:
     table = open_table(path, _FORM, reader)
     times = _time_parsers(table)
-    if hours and not times:
-        table.refuse_header("--hours needs a column of hours; give --column hour=HEADER")
-    table.select(["id", *times, "erlangs", *(["blocking"] if carried else [])])
-    table.require_rows("cells")
-    is_timed = bool(times.keys() - {"period"})
-    traffic = traffic_parser(table, "erlangs")
-    parsers = {"id": cell_id, **times, "erlangs": partial(_if_measured, traffic) if is_timed else traffic}
-    columns = table.read(parsers | ({"blocking": blocking_parser(table)} if carried else {}))
+    headed = {} if times.keys() - {"date"} else hours_in_headers(table.layout.headers)
+    if headed and not table.was_chosen("erlangs") and (hours or not table.has("erlangs")):
+        if carried:
+            table.refuse_header("--carried needs each hour's blocking, and so a row for each cell and hour")
+        columns, is_timed = _read_hours_across(table, times, headed), True
+    else:
+        if hours and not times:
+            table.refuse_header("--hours needs a column of hours; give --column hour=HEADER")
+        is_timed = bool(times.keys() - {"period"})
+        columns = _read_rows(table, times, is_timed=is_timed, carried=carried)
     restored(table, columns["id"])
-    if carried:
-        columns["erlangs"] = offered(table, columns["erlangs"], columns.pop("blocking"))
-    elif table.has("blocking"):
-        table.tell(
-            f"the traffic is taken as offered; if it is carried, --carried converts it by {table.header('blocking')}"
-        )
-    columns["row"] = table.rows
     if skip_unknown_cells:
         columns = _of_known_cells(table, columns)
 
@@ -51,6 +49,36 @@ def read_figures(
         return _from_counters(table, columns, hours), origin
     periods = columns.get("period", [None] * len(columns["id"]))
     return list(map(Figure, columns["id"], periods, columns["erlangs"], columns["row"])), origin
+
+
+def _read_rows(table: Table, times: dict[str, Parser], *, is_timed: bool, carried: bool) -> dict[str, list[Any]]:
+    table.select(["id", *times, "erlangs", *(["blocking"] if carried else [])])
+    table.require_rows("cells")
+    traffic = traffic_parser(table, "erlangs")
+    parsers = {"id": cell_id, **times, "erlangs": partial(_if_measured, traffic) if is_timed else traffic}
+    columns = table.read(parsers | ({"blocking": blocking_parser(table)} if carried else {}))
+    if carried:
+        columns["erlangs"] = offered(table, columns["erlangs"], columns.pop("blocking"))
+    elif table.has("blocking"):
+        table.tell(
+            f"the traffic is taken as offered; if it is carried, --carried converts it by {table.header('blocking')}"
+        )
+    return columns | {"row": table.rows}
+
+
+def _read_hours_across(table: Table, dates: dict[str, Parser], headed: dict[int, Moment]) -> dict[str, list[Any]]:
+    """Read a column for each hour, and return what a row for each cell and hour would give."""
+    parts = table.spread("erlangs", list(headed))
+    dates = {} if any(at.day for at in headed.values()) else dates
+    table.select(["id", *dates, *parts])
+    table.require_rows("cells")
+    traffic = partial(_if_measured, traffic_parser(table, "erlangs"))
+    wide: dict[str, list[Any]] = table.read({"id": cell_id, **dates, **dict.fromkeys(parts, traffic)})
+    wide["row"] = table.rows
+    columns = {name: [value for value in wide[name] for _ in parts] for name in ("id", *dates, "row")}
+    columns["hour"] = list(headed.values()) * len(table.rows)
+    columns["erlangs"] = [load for loads in zip(*(wide[part] for part in parts), strict=True) for load in loads]
+    return columns
 
 
 def _time_parsers(table: Table) -> dict[str, Parser]:
@@ -119,8 +147,10 @@ def _moments(columns: dict[str, list[Any]], labels: list[str]) -> list[Moment]:
 
 def _repeats(table: Table, ids: list[str], moments: list[Moment], rows: list[int]) -> Iterator[FileFault]:
     first_rows: dict[tuple[str, Moment], int] = {}
+    blamed = None
     for name, at, row in zip(ids, moments, rows, strict=True):
-        if (first := first_rows.setdefault((name, at), row)) != row:
+        if (first := first_rows.setdefault((name, at), row)) != row != blamed:
+            blamed = row
             lacking = "hour" if at.hour is None else "" if at.day else "date"
             advice = f"; if a column has the {lacking}, give --column {lacking}=HEADER" if lacking else ""
             description = f"cell {quoted(name)} at this time is already in row {first}{advice}"

@@ -1,10 +1,12 @@
 """Reading plans: our own JSON, CSV and GeoJSON, and any table with ids and channels."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
 
 from cellplan.errors import FileError, FileFault
+from cellplan.files.carriers import carrier_rows, channel_columns, held_channels
 from cellplan.files.faults import refuse
 from cellplan.files.features import is_geojson
 from cellplan.files.ids import restored
@@ -17,7 +19,9 @@ from cellplan.files.spreadsheets import unmarked
 from cellplan.files.values import cell_id, channel_list
 from cellplan.v1 import CellPlan, Network, Plan
 
-_FORM = Form("plan", ("id", "channels"), [("id",), ("channels",)])
+# The other columns of our own plans and audits.
+_WRITTEN = ("blocking", "add", "remove", "broken_rules", "erlangs", "site", "lat", "lon")
+_FORM = Form("plan", ("id", "channels"), [("id",), ("channels",)], _WRITTEN)
 
 
 def read_plan(
@@ -34,12 +38,17 @@ def read_traced_plan(path: Path, reader: Reader) -> tuple[Plan, Origin]:
     if not isinstance(content, tuple) and not is_geojson(content):
         return Plan(cells=_json_cells(content, path)), Origin(path)
     table = table_in(content, path, _FORM, reader)
-    table.select(["id", "channels"])
+    parts, carriers = channel_columns(table), carrier_rows(table)
+    table.select(["id", *parts], carriers)
     table.require_rows("cells")
-    columns = table.read({"id": cell_id if is_geojson(content) else _written_id, "channels": channel_list})
+    columns = table.read({"id": cell_id if is_geojson(content) else _written_id, **dict.fromkeys(parts, channel_list)})
     restored(table, columns["id"])
-    cells = [CellPlan(id=name, channels=channels) for name, channels in zip(*columns.values(), strict=True)]
-    return Plan(cells=cells), table.origin({"id": "id", "channels": "channels"})
+    cells: dict[str | int, tuple[CellPlan, int]] = {}
+    for row, name, *lists in zip(table.rows, *columns.values(), strict=True):
+        cell, _ = cells.setdefault(name if carriers else row, (CellPlan(id=name), row))
+        cell.channels.extend(held_channels(lists))
+    origin = replace(table.origin({"id": "id", "channels": "channels"}), rows=[row for _, row in cells.values()])
+    return Plan(cells=[cell for cell, _ in cells.values()]), origin
 
 
 def _written_id(text: str) -> str:

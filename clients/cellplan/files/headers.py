@@ -81,6 +81,7 @@ UNITS = {
 }
 # Words that may stand where a unit does, and change nothing.
 _REMARKS = re.compile(r"wgs|84|1984|wgs84|decimal|dec|utm|bh|busy|hour|peak|offered|carried|tch|in|n|e|north|east")
+_PHYSICAL_UNITS = {unit.lower(): unit for unit in ("Hz", "kHz", "MHz", "GHz", "dB", *_LENGTHS)}
 _SIGNS = str.maketrans({"%": " percent ", "°": " deg ", "º": " deg ", "ł": "l"})
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
 _WORD = re.compile(r"[^\W_]+")
@@ -112,6 +113,12 @@ def rank(text: str, name: str) -> int | None:
 def unit_in(text: str, name: str) -> str | None:
     units = UNITS.get(name, {})
     return next((note for note in _parsed(text, name).notes if note in units), None)
+
+
+def physical_unit(text: str) -> str | None:
+    """The unit of frequency, power ratio or length that a header ends in."""
+    words = _words(text)
+    return _PHYSICAL_UNITS.get(words[-1]) if words[1:] else None
 
 
 def is_unit(text: str) -> bool:

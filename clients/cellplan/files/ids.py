@@ -1,6 +1,7 @@
 """Ids that are repeated, and ids that a spreadsheet has altered."""
 
 import re
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -56,9 +57,12 @@ def restored(table: Table, *columns: list[str]) -> None:
 
 
 def _after_a_spreadsheet(name: str) -> Decimal | str:
-    """What is left of an id when it is taken for a number, or its UTF-8 for a Western code page."""
+    """What is left of an id when it is taken for a number, or its UTF-8 for a Western code page.
+
+    An accent may also be stored apart from its letter, which looks the same.
+    """
     if _NUMBER.fullmatch(name):
         return Decimal(name.replace(",", "."))
     with suppress(UnicodeError):
         name = b"".join(letter.encode("latin-1" if letter < "\u0100" else "cp1252") for letter in name).decode()
-    return " ".join(name.split())
+    return " ".join(unicodedata.normalize("NFC", name).split())

@@ -20,6 +20,7 @@ class Form(NamedTuple):
     role: Role
     names: Sequence[str]
     needs: Sequence[Sequence[str]]  # one name from each group must be there
+    unremarked: Sequence[str] = ()  # headers that are known to be of no use
 
 
 @dataclass
@@ -97,6 +98,10 @@ def _chosen_columns(choice: Choice, headers: list[str], *, by_place: bool) -> li
         return []
     named = [at for at, text in enumerate(headers) if text == choice.value]
     named = named or [at for at, text in enumerate(headers) if bare(text) == bare(choice.value) != ""]
+    if not named and choice.name == "channels" and "+" in choice.value:
+        parts = [choice._replace(value=part.strip()) for part in choice.value.split("+")]
+        found = [_chosen_columns(part, headers, by_place=by_place) for part in parts]
+        return sorted({index for indices in found for index in indices}) if all(found) else []
     place = _PLACE.fullmatch(choice.value)
     if place is None:
         return named
@@ -113,8 +118,9 @@ def _is_data(layout: Layout, numeric: list[int]) -> bool:
 def _names_a_column(layout: Layout) -> bool:
     for name, indices in layout.candidates.items():
         choice = layout.chosen.get(name)
+        given = [bare(part) for part in (choice.value, *choice.value.split("+"))] if choice else []
         for text in (layout.headers[index] for index in indices):
-            if rank(text, name) is not None or (choice and bare(text) == bare(choice.value) and not text.isdigit()):
+            if rank(text, name) is not None or (bare(text) in given and not text.isdigit()):
                 return True
     return False
 

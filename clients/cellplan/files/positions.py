@@ -1,12 +1,14 @@
 """The columns that say where cells are."""
 
 import math
+import re
 from functools import partial
 from statistics import median
 
 from cellplan.errors import FileError, FileFault
 from cellplan.files.angles import WrongAxisError, angle
-from cellplan.files.headers import UNITS
+from cellplan.files.faults import refuse
+from cellplan.files.headers import UNITS, bare
 from cellplan.files.numbers import whole_number
 from cellplan.files.quantities import quantity
 from cellplan.files.table import Parser, Table
@@ -16,6 +18,17 @@ AXES = {"hex": ("q", "r"), "planar": ("x", "y"), "geo": ("lat", "lon")}
 
 _INHABITED_LATITUDES = (-60, 72)
 _SAMPLED_ROWS = 200
+_HEMISPHERE_HEADERS = {
+    axis: re.compile(rf"({names})?({letters}|hem|hemi|hemisphere)|(gps)?({names})(dir|direction|ref)")
+    for axis, names, letters in (("lat", "lat|latitude", "ns"), ("lon", "lon|lng|long|longitude", "ew|we"))
+}
+_HEMISPHERE_SIGNS = {"lat": {"n": 1, "north": 1, "s": -1, "south": -1}, "lon": {"e": 1, "east": 1, "w": -1, "west": -1}}
+
+
+def lacking_positions(table: Table) -> str | None:
+    if any(table.has(*axes) for axes in AXES.values()):
+        return None
+    return "positions need the columns q,r or x,y or lat,lon; name them as in --column lat=HEADER --column lon=HEADER"
 
 
 def position_kind(table: Table, *, hexagonal: bool | None) -> str | None:
@@ -23,9 +36,6 @@ def position_kind(table: Table, *, hexagonal: bool | None) -> str | None:
     kinds = [kind for kind, axes in AXES.items() if table.has(*axes)]
     kinds = [kind for kind in kinds if any(map(table.was_chosen, AXES[kind]))] or kinds
     kinds = [kind for kind in kinds if (kind == "hex") == hexagonal] or kinds
-    if hexagonal is not None and not kinds:
-        advice = "name them as in --column lat=HEADER --column lon=HEADER"
-        table.refuse_header(f"positions need the columns q,r or x,y or lat,lon; {advice}")
     if len(kinds) > 1:
         pairs = " and ".join(",".join(AXES[kind]) for kind in kinds)
         axis = AXES[kinds[-1]][0]
@@ -46,6 +56,28 @@ def position_parsers(table: Table, kind: str) -> dict[str, Parser]:
     return {
         axis: partial(angle, axis=axis, degrees_per_unit=UNITS[axis][table.unit(axis) or "deg"]) for axis in AXES[kind]
     }
+
+
+def hemisphere_columns(table: Table) -> dict[str, str]:
+    """For each of latitude and longitude whose hemisphere has a column of its own, the name to select that by."""
+    names = {}
+    for axis, header in _HEMISPHERE_HEADERS.items():
+        for index, texts in table.columns_where(partial(_spells, header)).items():
+            if any(text.lower() in _HEMISPHERE_SIGNS[axis] for text in texts):
+                (names[axis],) = table.spread(f"{axis} hemisphere", [index])
+    return names
+
+
+def in_hemispheres(table: Table, axis: str, angles: list[float], name: str) -> list[float]:
+    """Give angles the signs of the hemispheres in the named column. Beside an empty value, one keeps its own."""
+    signs = {"": 0, **_HEMISPHERE_SIGNS[axis]}
+    rows = list(zip(table.rows, angles, table.texts(name), strict=True))
+    refuse(
+        FileFault(table.path, f"{text!r} is not the hemisphere of {axis} {value:g}", row, table.header(name))
+        for row, value, text in rows
+        if text.lower() not in signs or value < 0 < signs[text.lower()]
+    )
+    return [math.copysign(value, signs[text.lower()] or value) for _, value, text in rows]
 
 
 def check_plane(table: Table, xs: list[float], ys: list[float], reuse_distance: float | None) -> None:
@@ -71,6 +103,10 @@ def check_globe(table: Table, lats: list[float], lons: list[float]) -> None:
         table.tell(f"the cells lie around {place}")
     else:
         table.warn(f"the cells lie around {place}, near a pole; if latitude and longitude are swapped, {_swap(table)}")
+
+
+def _spells(pattern: re.Pattern[str], header: str) -> bool:
+    return bool(pattern.fullmatch(bare(header)))
 
 
 def _refuse_swapped(table: Table) -> None:

@@ -10,7 +10,7 @@ from cellplan.errors import FileError, FileFault
 from cellplan.files.asides import is_total, without_asides
 from cellplan.files.faults import MOST_FAULTS, refuse
 from cellplan.files.grid import column_letters
-from cellplan.files.headers import RANKED, bare, rank, unit_in
+from cellplan.files.headers import RANKED, bare, physical_unit, rank, unit_in
 from cellplan.files.layouts import Form, Layout
 from cellplan.files.numbers import MarkFinder, decimal_marks, marks_thousands, other_mark
 from cellplan.files.origins import Origin
@@ -22,6 +22,7 @@ Parser = Callable[[str], Any]
 _FRACTIONAL = ("x", "y", "lat", "lon", "erlangs", "calls_per_hour", "blocking")
 _OFTEN_THOUSANDS = ("x", "y", "calls_per_hour")
 _LISTS = ("forbidden", "locked", "channels")
+_IN_CHANNELS = (*_LISTS, "separation")
 
 
 class Table:
@@ -29,7 +30,7 @@ class Table:
 
     def __init__(self, path: Path, form: Form, reader: Reader, layout: Layout) -> None:
         self.path, self.role, self.reader, self.layout = path, form.role, reader, layout
-        self._key = form.needs[0][0]
+        self._key, self._expected = form.needs[0][0], form.unremarked
         self._rows = [row for row in layout.grid.rows() if row[0] > max(layout.header_row, layout.units_row)]
         self._indices: dict[str, int] = {}
         self._columns: dict[str, list[str]] = {}
@@ -42,8 +43,6 @@ class Table:
                 self.refuse_header(f"no column is named {choice.value!r}")
             if not choice.value:
                 reader.used.setdefault(choice, self.role)
-        if not self.has(self._key):
-            self._refuse_missing(self._key)
 
     def tell(self, remark: str) -> None:
         self.reader.tell(f"{self.path}: {remark}")
@@ -67,17 +66,36 @@ class Table:
             return bare(choice.value)
         return unit_in(self.header(name), name)
 
+    def columns_where(self, fits: Callable[[str], object]) -> dict[int, list[str]]:
+        """Return the values under each header that fits, by the column's index."""
+        return {at: self._column(at) for at, header in enumerate(self.layout.headers) if fits(header)}
+
+    def spread(self, name: str, indices: Sequence[int]) -> list[str]:
+        """Take a name's values from several columns. Return a name for each, to select and read it by."""
+        parts = [name, *(f"{name}+{index}" for index in indices[1:])]
+        self.layout.candidates.update({part: [index] for part, index in zip(parts, indices, strict=True)})
+        return parts
+
+    def require(self, names: Iterable[str], *further: str | None) -> None:
+        """Refuse the header, with all of its faults at once, if it lacks these columns or there are further ones."""
+        if faults := [*(self._lacking(name) for name in names if not self.has(name)), *filter(None, further)]:
+            self.refuse_header(*faults)
+
     def select(self, needed: Sequence[str], optional: Sequence[str] = ()) -> None:
         """Settle which column is which, say so, and set aside the rows that are not data.
 
         A data row has a value in each needed column, unless that is a list. Optional columns may be absent.
         """
+        self.require(needed)
         for name in needed:
             self._indices[name] = self._index(name)
         for name in optional:
             if self.was_chosen(name) or set(self.layout.candidates[name]) - set(self._indices.values()):
                 self._indices[name] = self._index(name)
-        self._needed = [self._indices[name] for name in needed if name not in _LISTS]
+        self._needed = [self._indices[name] for name in needed if _whole(name) not in _LISTS]
+        for name in self._indices:
+            if _whole(name) in _IN_CHANNELS and (unit := physical_unit(self.header(name))):
+                self.refuse_header(f"{self.header(name)} is in {unit}, but {_whole(name)} must be in channel numbers")
         self._announce()
         if not self.layout.grid.is_geojson:
             self._rows, asides = without_asides(self._rows, self._indices[self._key], self._needed, self.layout.headers)
@@ -115,10 +133,11 @@ class Table:
 
         @cache
         def find(mark: str) -> str | None:
-            own = decimal_marks(self._columns[name])
+            texts = [text for part, column in self._columns.items() if _whole(part) == name for text in column]
+            own = decimal_marks(texts)
             if own == {mark}:
                 return mark
-            if mark not in own and marks_thousands(self._columns[name], mark):
+            if mark not in own and marks_thousands(texts, mark):
                 return other_mark(mark)
             if given := self.reader.value_for("decimal", self.role):
                 return given
@@ -140,7 +159,7 @@ class Table:
         if not self.rows:
             raise FileError(FileFault(self.path, f"there are no {things} below the header", self.layout.header_row))
 
-    def refuse_header(self, description: str) -> NoReturn:
+    def refuse_header(self, *descriptions: str) -> NoReturn:
         unfound = [
             f"{choice} fits no column here; "
             for choice in self.reader.all_for("column", self.role)
@@ -149,7 +168,9 @@ class Table:
         ]
         headers = [header for header in self.layout.headers if header]
         shown = f"the header has {some(headers, 20)}" if headers else "the file has no header"
-        raise FileError(FileFault(self.path, f"{''.join(unfound)}{description}; {shown}", self.layout.header_row))
+        lines = ["".join(unfound) + descriptions[0], *descriptions[1:]]
+        lines[-1] += f"; {shown}"
+        raise FileError(*(FileFault(self.path, line, self.layout.header_row) for line in lines))
 
     def _index(self, name: str) -> int:
         indices = self.layout.candidates[name]
@@ -158,12 +179,12 @@ class Table:
         else:
             indices = [index for index in indices if index not in self._indices.values()]
         if not indices:
-            self._refuse_missing(name)
+            self.refuse_header(self._lacking(name))
         headers = self.layout.headers
         rivals = indices
         if name in RANKED:
             rivals = [index for index in indices if rank(headers[index], name) == rank(headers[indices[0]], name)]
-        elif name not in self.layout.chosen:
+        elif name not in self.layout.chosen and name != "channels":  # beside ARFCNs, Channels may be their count
             rivals = [index for index in indices if bare(headers[index]) == bare(name)] or indices
         if any(self._column(index) != self._column(rivals[0]) for index in rivals[1:]):
             which = " or ".join(f"{index + 1} ({headers[index]})" for index in rivals)
@@ -172,9 +193,10 @@ class Table:
             )
         return self._likeliest_id(indices) if name == "id" and indices[1:] else rivals[0]
 
-    def _refuse_missing(self, name: str) -> NoReturn:
-        advice = f"give --column {self._scoped(name)}=HEADER, or the column's number if there is no header"
-        self.refuse_header(f"no column is named {name}; {advice}")
+    def _lacking(self, name: str) -> str:
+        several = " (HEADER+HEADER joins several)" if name == "channels" else ""
+        advice = f"give --column {self._scoped(name)}=HEADER{several}, or the column's number if there is no header"
+        return f"no column is named {name}; {advice}"
 
     def _scoped(self, name: str) -> str:
         return f"{self.role}:{name}" if self.reader.cell_ids and self.role != "cells" else name
@@ -201,9 +223,12 @@ class Table:
         elif layout.header_row > layout.grid.head[0][0]:
             self.tell(f"the header is row {layout.header_row}, and the rows above it are not read")
         if any(self._title(index) != name for name, index in self._indices.items()):
-            pairs = (f"{name} = {self._title(index)}" for name, index in self._indices.items())
-            self.tell(f"columns used: {', '.join(pairs)}")
-        if unused := [self._title(at) for at, header in enumerate(layout.headers) if header and at not in used]:
+            titles: dict[str, list[str]] = {}
+            for name, index in self._indices.items():
+                titles.setdefault(_whole(name), []).append(self._title(index))
+            self.tell(f"columns used: {', '.join(f'{name} = {_together(own)}' for name, own in titles.items())}")
+        others = [self._title(at) for at, header in enumerate(layout.headers) if header and at not in used]
+        if unused := [title for title in others if title not in self._expected]:
             self.tell(f"columns not used: {', '.join(unused)}")
         if merged := used.intersection(layout.grid.merged_columns):
             self.warn(
@@ -250,5 +275,14 @@ class Table:
         return any(
             values[index].lstrip("+-").isdigit() and values[index + 1].isdigit()
             for name, index in self._indices.items()
-            if name in cuttable and index + 1 not in self._indices.values()
+            if _whole(name) in cuttable and index + 1 not in self._indices.values()
         )
+
+
+def _whole(part: str) -> str:
+    """The name that `Table.spread` made this one from, or else itself."""
+    return part.partition("+")[0]
+
+
+def _together(titles: Sequence[str]) -> str:
+    return " + ".join(titles) if len(titles) <= 8 else f"{len(titles)} columns from {titles[0]} to {titles[-1]}"
