@@ -96,7 +96,7 @@ def test_a_stored_plan_is_shown_against_the_revision_that_it_was_made_for(cellpl
 
 def test_a_run_does_not_start_if_its_files_cannot_be_written(cellplan):
     name = f"n{uuid.uuid4().hex}"
-    Path("cells.csv").write_text(CELLS.replace("lat,lon", "x,y"))
+    Path("cells.csv").write_text("id,x,y,erlangs\na,0,0,1\nb,100,0,2\n")
     cellplan("network", "create", name, "cells.csv", *RULES)
     assert "latitude and longitude" in cellplan("replan", name, "--output", "plan.geojson", code=2).stderr
     assert "cannot write" in cellplan("replan", name, "--report", "none/plan.html", code=2).stderr
