@@ -42,10 +42,10 @@ class Prover:
 
     def run(self, allowance: Allowance) -> None:
         relaxation, standing = self._relaxation, self.standing
-        if self._arena.problem.is_sparing:
-            standing.prove(np.bincount(self._arena.component, capped_bound(self._arena.problem)).astype(np.float64))
         relaxation.tighten(allowance, lambda: standing.prove(relaxation.bound))
         standing.groups, standing.clash = relaxation.priced_groups(), relaxation.clash
+        if self._arena.problem.is_sparing:  # only now, since it may end the search before the prices have settled
+            standing.prove(np.bincount(self._arena.component, capped_bound(self._arena.problem)).astype(np.float64))
 
         if standing.clash is None and not self._arena.problem.is_sparing:
             squeeze(self._arena, standing, self._rng, allowance.part(0.1, FIRST_SQUEEZE))

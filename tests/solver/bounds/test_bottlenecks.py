@@ -3,6 +3,7 @@ import pytest
 from scipy import sparse
 
 from cellplan_solver.bounds.bottlenecks import PricedGroups, bottlenecks
+from cellplan_solver.network import GivenPlan
 from cellplan_solver.options import Method, SolveOptions
 from cellplan_solver.solving import solve
 from tests.solver.networks import exact_erlang_b, planar, unplaced
@@ -54,3 +55,13 @@ def test_groups_that_mostly_overlap_are_merged_and_no_cell_is_named_twice():
 def test_only_the_ten_worst_are_listed():
     found = solve(unplaced(range(1, 51), channels=3), SolveOptions()).bottlenecks
     assert [each.cells for each in found] == [(cell,) for cell in range(49, 39, -1)]
+
+
+def test_a_cap_that_proves_the_plan_at_once_leaves_a_channels_value_as_it_is():
+    network, free = planar(TOWNS, reuse=2, erlangs=[12, 10, 12, 10, 12], channels=25), towns(25)
+    current = GivenPlan({name: tuple(free.assignment.of(cell).tolist()) for cell, name in enumerate(network.ids)})
+
+    capped = solve(network, SolveOptions(current=current, max_changed_cells=0, iteration_limit=2000))
+
+    values = [each.channel_value for each in free.bottlenecks]
+    assert [each.channel_value for each in capped.bottlenecks] == pytest.approx(values, rel=0.01)
