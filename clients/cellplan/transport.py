@@ -12,7 +12,7 @@ MAX_MESSAGE_BYTES = 128 * 1024 * 1024
 KEEPALIVE_SECONDS = 30
 """The time between a client's pings during a call. A server must permit pings this often."""
 
-_LOOPBACK = re.compile(r"(localhost|127(\.\d+){3}|\[::1\])(:\d+)?")
+_LOOPBACK = re.compile(r"(localhost|127(\.(25[0-5]|2[0-4]\d|1?\d?\d)){3}|\[::1\])(:\d+)?")
 
 
 def is_local(address: str) -> bool:

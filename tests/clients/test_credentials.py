@@ -10,6 +10,7 @@ from tests.certificates import Authority
         (Credentials(), "cellplan.example:443", False),
         (Credentials(token="secret"), "cellplan.example:443", True),
         (Credentials(token_file="token"), "127.0.0.1.example:443", True),
+        (Credentials(token="secret"), "127.0.0.999:443", True),
         (Credentials(token="secret"), "localhost:50051", False),
         (Credentials(token="secret", tls=False), "cellplan.example:443", False),
         (Credentials(ca="ca.crt"), "localhost:50051", True),
