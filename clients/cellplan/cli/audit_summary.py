@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from cellplan.cli.summary import channels_line, worst_cells
-from cellplan.cli.wording import counted, percent, printable
 from cellplan.rules import rule_name
 from cellplan.v1 import Evaluation
+from cellplan.wording import counted, percent, printable
 
 
 def summarise_audit(audit: Evaluation) -> str:

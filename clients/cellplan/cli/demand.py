@@ -10,7 +10,7 @@ from cellplan.cli.failures import reported_failures
 from cellplan.cli.reading_options import ReadingOptions
 from cellplan.cli.server_options import StoreOptions
 from cellplan.cli.stored_options import EtagOption, JsonOption, NameArgument
-from cellplan.cli.wording import counted, printable
+from cellplan.wording import counted, printable
 
 
 def demand(

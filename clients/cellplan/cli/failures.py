@@ -7,7 +7,6 @@ from typing import NoReturn
 import typer
 
 from cellplan.cli.exit_codes import ExitCode
-from cellplan.cli.wording import listed, printable
 from cellplan.errors import (
     AbortedError,
     AlreadyExistsError,
@@ -26,6 +25,7 @@ from cellplan.errors import (
     UnavailableError,
 )
 from cellplan.files.origins import Origins, trace
+from cellplan.wording import listed, printable
 
 _MOST_CELLS_NAMED = 20
 # Any other field has an option of its own name.

@@ -11,12 +11,12 @@ from cellplan.cli.run_summary import show_run
 from cellplan.cli.server_options import StoreOptions
 from cellplan.cli.stored_outputs import save_plan
 from cellplan.cli.summary import summarise
-from cellplan.cli.wording import printable
 from cellplan.client import Client
 from cellplan.errors import RunError, UnavailableError
 from cellplan.solving import no_plan_error
 from cellplan.v1 import Phase, Progress, Run, RunState
 from cellplan.watching import has_ended
+from cellplan.wording import printable
 
 
 def follow(client: Client, run_id: str, store: StoreOptions, outputs: OutputOptions, json: bool) -> None:

@@ -6,7 +6,7 @@ import typer
 from google.protobuf.timestamp_pb2 import Timestamp
 
 from cellplan.cli.summary import aligned
-from cellplan.cli.wording import printable
+from cellplan.wording import printable
 
 
 def print_record(fields: Iterable[tuple[str, str]]) -> None:

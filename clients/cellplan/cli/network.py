@@ -13,8 +13,8 @@ from cellplan.cli.numeric_options import whole_number_option
 from cellplan.cli.reading_options import ReadingOptions
 from cellplan.cli.server_options import StoreOptions
 from cellplan.cli.stored_options import EtagOption, JsonOption, LimitOption, NameArgument
-from cellplan.cli.wording import printable
 from cellplan.errors import AbortedError
+from cellplan.wording import printable
 
 _UPDATE_ATTEMPTS = 5
 

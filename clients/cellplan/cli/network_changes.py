@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cellplan.cli.network_options import NetworkOptions, note_doubtful_rules
-from cellplan.cli.wording import counted, listed
+from cellplan.wording import counted, listed
 
 if TYPE_CHECKING:
     from cellplan.files.reader import Reader

@@ -7,10 +7,10 @@ import typer
 
 from cellplan.cli.layout import moment, print_record, print_table
 from cellplan.cli.run_summary import described_activation, described_options
-from cellplan.cli.wording import counted
 from cellplan.files.plans import as_json, as_json_list
 from cellplan.spectrum import channel_ranges
 from cellplan.v1 import Network, Schedule, StoredNetwork
+from cellplan.wording import counted
 
 _RULE_OPTIONS = {"reuse_distance_metres": "reuse_distance"}
 

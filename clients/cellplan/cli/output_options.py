@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cellplan.cli.wording import printable
+from cellplan.wording import printable
 
 if TYPE_CHECKING:
     from cellplan.v1 import Evaluation, Network, Plan

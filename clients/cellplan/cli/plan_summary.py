@@ -6,9 +6,9 @@ import typer
 
 from cellplan.cli.layout import moment, print_record, print_table
 from cellplan.cli.summary import summarise
-from cellplan.cli.wording import percent
 from cellplan.files.plans import as_json, as_json_list
 from cellplan.v1 import StoredPlan
+from cellplan.wording import percent
 
 
 def show_plan(stored: StoredPlan, json: bool) -> None:

@@ -4,8 +4,8 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from cellplan.cli.wording import percent
 from cellplan.v1 import Phase, Progress
+from cellplan.wording import percent
 
 _SECONDS_BETWEEN_LINES = 5
 _COMPILING_NOTICE = "Compiling the solver. This happens once and does not count against the time limit."

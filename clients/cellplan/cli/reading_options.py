@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from cellplan.cli.wording import printable
+from cellplan.wording import printable
 
 if TYPE_CHECKING:
     from cellplan.files.reader import Reader

@@ -11,7 +11,7 @@ from cellplan.cli.replan_options import ReplanOptions
 from cellplan.cli.search_options import SearchOptions
 from cellplan.cli.server_options import StoreOptions
 from cellplan.cli.stored_options import ActivationOptions, JsonOption, NameArgument, text_option
-from cellplan.cli.wording import printable
+from cellplan.wording import printable
 
 
 def replan(

@@ -9,12 +9,12 @@ import typer
 from google.protobuf import json_format
 
 from cellplan.cli.layout import moment
-from cellplan.cli.wording import printable
 from cellplan.client import Client
 from cellplan.errors import ServiceError
 from cellplan.files.plans import as_json
 from cellplan.report.writing import write_report
 from cellplan.v1 import Evaluation, Network, Plan, StoredPlan
+from cellplan.wording import printable
 
 
 def report_plan(client: Client, path: Path, plan: Plan, network: Network, title: str, note: str = "") -> None:

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 import typer
 
 from cellplan.cli.layout import moment, print_record, print_table
-from cellplan.cli.wording import percent
 from cellplan.files.plans import as_json, as_json_list
 from cellplan.solving import METHODS
 from cellplan.v1 import Run, RunState, RunTrigger, Schedule, SolveOptions
+from cellplan.wording import percent
 
 _STATES = {number: name.removeprefix("RUN_STATE_").lower() for name, number in RunState.items()}
 _TRIGGERS = {number: name.removeprefix("RUN_TRIGGER_").lower() for name, number in RunTrigger.items()}

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 
 from rich.cells import cell_len
 
-from cellplan.cli.wording import counted, listed, percent, printable
 from cellplan.solving import METHODS
 from cellplan.v1 import CellPlan, Outcome, Plan, Retuning, StopReason
+from cellplan.wording import counted, listed, percent, printable
 
 _CELLS_SHOWN = 5
 _BOTTLENECKS_SHOWN = 3

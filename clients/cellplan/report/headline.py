@@ -7,6 +7,7 @@ from cellplan.report.subject import Subject
 from cellplan.solving import METHODS
 from cellplan.traffic import offered_erlangs
 from cellplan.v1 import Evaluation, Outcome, Plan, Retuning
+from cellplan.wording import counted
 
 
 class Figure(NamedTuple):
@@ -18,16 +19,16 @@ class Figure(NamedTuple):
 
 def facts(subject: Subject) -> Iterator[str]:
     network = subject.network
-    yield _counted(len(network.cells), "cell")
-    yield _counted(len(network.channels), "channel")
+    yield counted(len(network.cells), "cell")
+    yield counted(len(network.channels), "channel")
     if network.cluster_size:
         yield f"cluster size {network.cluster_size:,}"
     if network.reuse_distance_metres:
         yield f"reuse at {network.reuse_distance_metres:,.10g} m"
     if network.separations:
-        yield _counted(len(network.separations), "pair separation")
+        yield counted(len(network.separations), "pair separation")
     if periods := len(network.cells[0].period_erlangs):
-        yield _counted(periods, "period")
+        yield counted(periods, "period")
     if plan := subject.solved:
         method = next((name for name, number in METHODS.items() if number == plan.method), "unknown")
         yield f"method {method}, seed {plan.seed}, {plan.effort.elapsed.ToTimedelta().total_seconds():,.2f} s"
@@ -99,7 +100,3 @@ def _retuning(retuning: Retuning) -> Figure:
 
 def _percent(fraction: float) -> str:
     return f"{fraction:.3%}"
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,4 +1,4 @@
-"""How figures, enums and users' own text are shown on a terminal."""
+"""How figures, enums and users' own text are shown."""
 
 import unicodedata
 from collections.abc import Sequence
