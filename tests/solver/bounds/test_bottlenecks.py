@@ -61,7 +61,7 @@ def test_a_cap_that_proves_the_plan_at_once_leaves_a_channels_value_as_it_is():
     network, free = planar(TOWNS, reuse=2, erlangs=[12, 10, 12, 10, 12], channels=25), towns(25)
     current = GivenPlan({name: tuple(free.assignment.of(cell).tolist()) for cell, name in enumerate(network.ids)})
 
-    capped = solve(network, SolveOptions(current=current, max_changed_cells=0, iteration_limit=2000))
+    capped = solve(network, SolveOptions(current=current, max_changed_cells=0, threads=2))
 
     values = [each.channel_value for each in free.bottlenecks]
     assert [each.channel_value for each in capped.bottlenecks] == pytest.approx(values, rel=0.01)
