@@ -14,7 +14,7 @@ from cellplan_service.access.gate import Gate
 from cellplan_service.access.identity import ANONYMOUS, caller, certificate_name
 from cellplan_service.errors import AccessError, DatabaseUnavailableError
 from cellplan_service.intake import Intake
-from cellplan_service.logs.calls import conceal_token, fields_of, new_request_id
+from cellplan_service.logs.calls import fields_of, new_request_id
 from cellplan_service.logs.context import note
 from cellplan_service.metrics import Metrics
 from cellplan_service.parsing import parse_request
@@ -59,8 +59,6 @@ class OutcomeInterceptor(grpc.aio.ServerInterceptor):
         except AccessError as refusal:
             # gRPC reads a unary request before it calls the handler. As a stream, a stranger's is never read.
             return grpc.stream_stream_rpc_method_handler(self._observed(rpc, _refusing(rpc, refusal)))
-        if name is not None:
-            conceal_token(details.invocation_metadata)
         if (request_type := self._requests.get(details.method)) is None:
             return handler
         shape = "unary_stream" if handler.response_streaming else "unary_unary"

@@ -12,6 +12,7 @@ from cellplan_service.access.tls import server_credentials
 from cellplan_service.access.tokens import Tokens
 from cellplan_service.addresses import Address
 from cellplan_service.errors import PermissionDeniedError, StartupError, UnauthenticatedError
+from cellplan_service.logs.redaction import conceal
 from cellplan_service.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -45,8 +46,9 @@ class Gate:
         scheme, _, token = offered[0].partition(" ")
         if len(offered) > 1 or scheme.lower() != "bearer":
             raise UnauthenticatedError("expected one header `authorization: Bearer TOKEN`")
-        if (grant := self.tokens.grant_for(token.strip())) is None:
+        if (grant := self.tokens.grant_for(token := token.strip())) is None:
             raise UnauthenticatedError("the token is not valid")
+        conceal(token)  # a caller may paste it into the wrong field
         if grant.role < (needed := role_needed(rpc)):
             roles = f"the role {needed.name.lower()}, and {grant.name} has the role {grant.role.name.lower()}"
             raise PermissionDeniedError(f"{rpc} needs {roles}")
