@@ -78,3 +78,8 @@ def required(plan: Plan | None) -> Plan:
     if plan is None:
         raise ServiceError(grpc.StatusCode.INTERNAL, "the server ended the call without a result")
     return plan
+
+
+def method_name(method: int) -> str:
+    """A newer server may have methods that this client lacks."""
+    return next((name for name, number in METHODS.items() if number == method), "unknown")

@@ -18,6 +18,7 @@ from cellplan_service.errors import (
     UnauthenticatedError,
     WorkerDiedError,
 )
+from cellplan_service.logs.formats import escaped
 from cellplan_solver.errors import InputError, LimitError
 
 DOMAIN = "cellplan"
@@ -88,7 +89,7 @@ def _precondition_failure(error: InvalidPlanError) -> error_details_pb2.Precondi
 
 
 def _printable(text: str, most_bytes: int) -> str:
-    """Escape control characters, which could forge a log line or drive a terminal, and cut the text to size."""
-    escaped = "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text[: most_bytes + 1])
-    encoded = escaped.encode()
-    return escaped if len(encoded) <= most_bytes else encoded[: most_bytes - 3].decode(errors="ignore") + "..."
+    """Escape control characters, and cut the text to size."""
+    safe = escaped(text[: most_bytes + 1])
+    encoded = safe.encode()
+    return safe if len(encoded) <= most_bytes else encoded[: most_bytes - 3].decode(errors="ignore") + "..."

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from rich.cells import cell_len
 
-from cellplan.solving import METHODS
+from cellplan.solving import method_name
 from cellplan.v1 import CellPlan, Outcome, Plan, Retuning, StopReason
 from cellplan.wording import counted, listed, percent, printable
 
@@ -30,7 +30,7 @@ def _headline(plan: Plan) -> Iterator[str]:
     verdict = "this plan is optimal" if plan.outcome == Outcome.OUTCOME_OPTIMAL else f"a gap of {plan.gap:.2%}"
     if plan.HasField("retuning"):
         verdict += ", within any cap on changes"
-    method = next((name for name, number in METHODS.items() if number == plan.method), "unknown")
+    method = method_name(plan.method)
     effort = plan.effort
     seconds = effort.elapsed.ToTimedelta().total_seconds()
     ending = _ENDINGS.get(plan.stop_reason, "stopped")

@@ -16,6 +16,7 @@ from cellplan.files.numbers import MarkFinder, decimal_marks, marks_thousands, o
 from cellplan.files.origins import Origin
 from cellplan.files.reader import Reader
 from cellplan.files.values import quoted, some
+from cellplan.wording import listed
 
 Parser = Callable[[str], Any]
 
@@ -100,9 +101,8 @@ class Table:
         if not self.layout.grid.is_geojson:
             self._rows, asides = without_asides(self._rows, self._indices[self._key], self._needed, self.layout.headers)
             if asides:
-                shown = [f"row {row} ({quoted(next(filter(None, values)))})" for row, values in asides[:5]]
-                more = f" and {len(asides) - 5:,} more" if asides[5:] else ""
-                self.warn(f"left out as totals or notes: {', '.join(shown)}{more}")
+                shown = [f"row {row} ({quoted(next(filter(None, values)))})" for row, values in asides]
+                self.warn(f"left out as totals or notes: {listed(shown, 5)}")
         self.rows = [row for row, _ in self._rows]
         self._columns = {name: self._column(index) for name, index in self._indices.items()}
 

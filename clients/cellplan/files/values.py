@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from cellplan.files.grid import UNCALCULATED, StoredDate
+from cellplan.wording import listed
 
 _ERROR_VALUE = re.compile(r"#(N/A|NV|[A-Z/0_]+[!?]|#{2,})")
 _ROUNDED = re.compile(r"[0-9][.,][0-9]+E\+[0-9]{2}")
@@ -20,8 +21,7 @@ def quoted(text: str) -> str:
 
 
 def some(items: Sequence[str] | Sequence[int], most: int = 12) -> str:
-    shown = ", ".join(quoted(item) if isinstance(item, str) else str(item) for item in items[:most])
-    return shown + (f" and {len(items) - most:,} more" if len(items) > most else "")
+    return listed([quoted(item) if isinstance(item, str) else str(item) for item in items], most)
 
 
 def optional_label(text: str) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from cellplan.report.subject import Subject
-from cellplan.solving import METHODS
+from cellplan.solving import method_name
 from cellplan.traffic import offered_erlangs
 from cellplan.v1 import Evaluation, Outcome, Plan, Retuning
 from cellplan.wording import counted
@@ -30,7 +30,7 @@ def facts(subject: Subject) -> Iterator[str]:
     if periods := len(network.cells[0].period_erlangs):
         yield counted(periods, "period")
     if plan := subject.solved:
-        method = next((name for name, number in METHODS.items() if number == plan.method), "unknown")
+        method = method_name(plan.method)
         yield f"method {method}, seed {plan.seed}, {plan.effort.elapsed.ToTimedelta().total_seconds():,.2f} s"
 
 

@@ -23,11 +23,11 @@ class TextFormat(logging.Formatter):
 
     def format(self, record: logging.LogRecord) -> str:
         entry = _entry(record)
-        head = [entry.pop("time"), entry.pop("level").upper(), _escaped(entry.pop("logger"))]
+        head = [entry.pop("time"), entry.pop("level").upper(), escaped(entry.pop("logger"))]
         message, exception = entry.pop("message"), entry.pop("exception", "")
         head += [f"{name}={_quoted(value)}" for name, value in entry.items()]
         margined = (f"    | {line}" for line in exception.splitlines())
-        return "\n".join(map(_escaped, [f"{' '.join(head)}: {message}", *margined]))
+        return "\n".join(map(escaped, [f"{' '.join(head)}: {message}", *margined]))
 
 
 def _entry(record: logging.LogRecord) -> dict[str, Any]:
@@ -47,5 +47,6 @@ def _quoted(value: object) -> str:
     return value if isinstance(value, str) and _PLAIN.fullmatch(value) else json.dumps(value)
 
 
-def _escaped(text: str) -> str:
+def escaped(text: str) -> str:
+    """Spell out control characters, which could forge a log line or drive a terminal."""
     return text if text.isprintable() else "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
